@@ -1,0 +1,1 @@
+"""The launcher: `streamlit run app.py`."""

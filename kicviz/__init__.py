@@ -1,0 +1,1 @@
+"""See outliers with the inverse Christoffel function and its kernel forms."""

@@ -1,0 +1,1 @@
+"""Maps, level sets, explanations, tuning and evaluation."""

@@ -1,0 +1,1 @@
+"""The catalogue, file readers, preparation and the disk cache."""

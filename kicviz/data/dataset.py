@@ -1,0 +1,56 @@
+"""A data set, whether it comes from the catalogue or from a person's file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kicviz.arrays import Bools, Floats, Ints
+from kicviz.data.scaling import Scaling
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Rows to score, and what is known about them.
+
+    Attributes
+    ----------
+    name, title : the catalogue's key (or the file's name), and the name shown to people.
+    X : (n, p) finite features, not scaled.
+    feature_names : one name for each column of ``X``.
+    is_outlier : (n,) known outliers, if there are labels.
+    classes : (n,) the values that colour the points.
+    row_names : (n,) a name for each row.
+    image_shape : the height and width of a row, if rows are images.
+    map : (n, 2) coordinates that came with the data, not scaled.
+    credit : whose work the data is.
+    notes : what was assumed, filled in or dropped on the way to ``X``.
+    scaling : how the app and the command line scale ``X`` before they score it.
+    table : a file's rows as they were read, with every column.
+    table_rows : (n,) the position in ``table`` of each row of ``X``, if some are left unscored.
+    """
+
+    name: str
+    title: str
+    X: Floats
+    feature_names: tuple[str, ...]
+    is_outlier: Bools | None = None
+    classes: np.ndarray | None = None
+    row_names: np.ndarray | None = None
+    image_shape: tuple[int, int] | None = None
+    map: Floats | None = None
+    credit: str = ""
+    notes: tuple[str, ...] = ()
+    scaling: Scaling = "standard"
+    table: pd.DataFrame | None = None
+    table_rows: Ints | None = None
+
+    @property
+    def row_numbers(self) -> Ints:
+        """The number by which people know each row of ``X``: the first data row is 1."""
+        return (np.arange(len(self.X)) if self.table_rows is None else self.table_rows) + 1

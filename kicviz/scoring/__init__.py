@@ -1,0 +1,1 @@
+"""Kernels, solvers, estimators and the table of methods."""
