@@ -1,0 +1,44 @@
+"""A running app and a Chromium to look at it, for the browser tests and benchmarks."""
+
+import contextlib
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+
+from playwright.sync_api import Browser, Playwright
+
+KICVIZ = (sys.executable, "-m", "kicviz", "--no-browser", "--port")
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@contextlib.contextmanager
+def running(command: Sequence[str] = KICVIZ) -> Iterator[tuple[str, int]]:
+    """Run ``command``, with a free port as its last word. Yield its URL and its process id."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with subprocess.Popen([*command, str(port)]) as process:
+        try:
+            _wait_for(port, process)
+            yield f"http://127.0.0.1:{port}", process.pid
+        finally:
+            process.kill()
+
+
+def _wait_for(port: int, process: subprocess.Popen[bytes]) -> None:
+    deadline = time.monotonic() + 90
+    while process.poll() is None and time.monotonic() < deadline:
+        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+            return
+        time.sleep(0.1)
+    raise RuntimeError(f"The server did not start: {process.args!r}")
+
+
+def launch_chromium(playwright: Playwright) -> Browser:
+    """Start the browser that ``KICVIZ_CHROMIUM`` names, one on the PATH, or Playwright's own."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("KICVIZ_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    return playwright.chromium.launch(executable_path=path, args=_QUIET)

@@ -1,0 +1,7 @@
+"""`python -m kicviz` is the `kicviz` command."""
+
+import sys
+
+from kicviz.cli import main
+
+sys.exit(main())
