@@ -1,0 +1,126 @@
+"""What every estimator shares: checks on input, the threshold and scikit-learn's interface."""
+
+import re
+import warnings
+from numbers import Real
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, OutlierMixin
+from sklearn.utils._param_validation import Interval
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from kicviz.arrays import Floats, Ints
+from kicviz.errors import KicvizError, KicvizWarning
+
+
+class Scorer(OutlierMixin, BaseEstimator):
+    """An outlier detector that scores its training rows and any new point.
+
+    A subclass takes ``contamination`` and ``novelty``, declares the ranges of its other parameters
+    in ``_parameter_constraints``, and implements ``_fit``, ``_score`` and ``_held_out_scores``.
+
+    Attributes
+    ----------
+    decision_scores_ : (n,) the training rows' scores; higher is more outlying.
+    threshold_ : the ``outlier_score`` above which ``predict`` flags a row.
+    offset_ : ``-threshold_``, in the units of ``score_samples``.
+    notes_ : every caveat of the fit. Each is also given as a ``KicvizWarning``.
+    """
+
+    contamination: float
+    novelty: bool
+
+    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
+        "contamination": [Interval(Real, 0, 0.5, closed="right")],
+        "novelty": ["boolean"],
+    }
+    # Input of any other type is converted to the first.
+    _dtypes: ClassVar[tuple[type, ...]] = (np.float64,)
+
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Fit on the rows of ``X``, shape (n, p). ``y`` is ignored."""
+        self._check_parameters()
+        rows = self._checked(X, reset=True)
+        if len(rows) < 2:
+            raise KicvizError("Fitting needs at least 2 rows, but the data has one row (1 sample).")
+        self.notes_: list[str] = []
+        self.decision_scores_ = self._fit(rows)
+        reference = self._held_out_scores() if self.novelty else self.decision_scores_
+        self.threshold_ = float(np.quantile(reference, 1 - self.contamination))
+        self.offset_ = -self.threshold_
+        return self
+
+    def outlier_score(self, X: ArrayLike) -> Floats:
+        """Score the rows of ``X``, shape (m, p). Higher is more outlying."""
+        return self._score(self._queries(X))
+
+    def score_samples(self, X: ArrayLike) -> Floats:
+        """The negated ``outlier_score``: lower is more outlying."""
+        return -self.outlier_score(X)
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        """``score_samples - offset_``: negative for outliers."""
+        return self.score_samples(X) - self.offset_
+
+    def predict(self, X: ArrayLike) -> Ints:
+        """-1 for each outlier and +1 for each inlier."""
+        return np.where(self.decision_function(X) < 0, -1, 1)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "offset_")
+
+    def _fit(self, X: Floats) -> Floats:
+        """Fit on checked rows and return their scores."""
+        raise NotImplementedError
+
+    def _score(self, Z: Floats) -> Floats:
+        """Score checked rows."""
+        raise NotImplementedError
+
+    def _held_out_scores(self) -> Floats:
+        """The score that each training row would get from a fit without it."""
+        raise NotImplementedError
+
+    def _note(self, message: str) -> None:
+        if message not in self.notes_:
+            self.notes_.append(message)
+            warnings.warn(message, KicvizWarning, stacklevel=4)
+
+    def _check_parameters(self) -> None:
+        try:
+            self._validate_params()
+        except ValueError as error:
+            raise KicvizError(_one_line(error)) from None
+
+    def _queries(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        return self._checked(X, reset=False)
+
+    def _checked(self, X: ArrayLike, *, reset: bool) -> Floats:
+        if reset:
+            # A fit that fails must not leave the last one half replaced and still in use.
+            vars(self).pop("offset_", None)
+        try:
+            rows = validate_data(
+                self, X, reset=reset, dtype=list(self._dtypes), ensure_all_finite=False
+            )
+        except ValueError as error:
+            raise KicvizError(_one_line(error)) from None
+        require_finite(rows)
+        return rows
+
+
+def require_finite(X: Floats) -> None:
+    """Refuse NaN and infinity, and say where the first one is."""
+    if np.isfinite(X.min()) and np.isfinite(X.max()):
+        return
+    row, column = np.unravel_index(np.argmin(np.isfinite(X)), X.shape)
+    found = "NaN (a missing value)" if np.isnan(X[row, column]) else "infinity"
+    raise KicvizError(f"The data contains {found} at X[{row}, {column}]. Fill it or drop the row.")
+
+
+def _one_line(error: ValueError) -> str:
+    """scikit-learn's message, without its line breaks and its copy of the data."""
+    return " ".join(re.sub(r":?\n(array=)?\[.*\]\.?\n", ". ", str(error), flags=re.S).split())

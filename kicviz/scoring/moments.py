@@ -1,0 +1,85 @@
+"""Sums of outer products of features, and quadratic forms in their inverses.
+
+Features are computed block by block, so memory does not grow with the number of rows.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+
+from kicviz.arrays import Floats
+from kicviz.errors import KicvizError
+from kicviz.scoring.memory import blocks, in_blocks
+
+# Maps m rows to an (s, m) array.
+Features = Callable[[Floats], Floats]
+
+# A Cholesky factor's error is about the condition number times 1e-16.
+_WORST_CONDITION = 1e9
+
+
+def overflow_error() -> KicvizError:
+    return KicvizError(
+        "The values are too large: their powers overflow. Scale the data or lower the degree."
+    )
+
+
+def squared_lengths(columns: Floats) -> Floats:
+    """The squared length of each column."""
+    return np.einsum("ij,ij->j", columns, columns)
+
+
+@dataclass(frozen=True)
+class SumOfSquares:
+    """The function q(x) = ‖T f(x)‖², for features f and a matrix T."""
+
+    features: Features
+    T: Floats
+
+    def terms(self, Z: Floats) -> Floats:
+        """T f(z) for each row z, as columns."""
+        return self.T @ self.features(Z)
+
+    def __call__(self, Z: Floats) -> Floats:
+        return in_blocks(lambda block: squared_lengths(self.terms(block)), Z, self.T.shape[1])
+
+
+def moment_sum(features: Features, size: int, X: Floats) -> Floats:
+    """Σ f(xᵢ) f(xᵢ)ᵀ, of shape (size, size)."""
+    total = np.zeros((size, size))
+    with np.errstate(over="ignore", invalid="ignore"):
+        for block in blocks(len(X), size):
+            values = features(X[block])
+            total += values @ values.T
+    if not np.isfinite(total.trace()):
+        raise overflow_error()
+    return total
+
+
+def inverse_root(matrix: Floats) -> Floats | None:
+    """T with TᵀT = matrix⁻¹, or None if that cannot be had accurately. Overwrites ``matrix``."""
+    scale = np.sqrt(matrix.diagonal())
+    if not scale.all():
+        return None
+    matrix /= scale
+    matrix /= scale[:, None]
+    norm = lapack.dlange("1", matrix.T)
+    upper, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
+    if failed or lapack.dpocon(upper, norm)[0] * _WORST_CONDITION < 1:
+        return None
+    T = lapack.dtrtri(upper, overwrite_c=True)[0].T
+    T /= scale
+    return T
+
+
+def moment_root(features: Features, X: Floats, start: Floats) -> Floats:
+    """Triangular R with RᵀR = startᵀ start + Σ f(xᵢ) f(xᵢ)ᵀ, for upper triangular ``start``.
+
+    A QR factorisation never forms the sum, and so loses half as many digits as Cholesky's.
+    """
+    R = np.asfortranarray(start)
+    for block in blocks(len(X), len(R)):
+        R = lapack.dtpqrt(0, min(32, len(R)), R, features(X[block]).T, overwrite_a=True)[0]
+    return R

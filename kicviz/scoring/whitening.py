@@ -1,0 +1,60 @@
+"""The affine map to uncorrelated coordinates. It leaves IC unchanged and makes it computable."""
+
+import numpy as np
+
+from kicviz.arrays import Floats
+from kicviz.scoring.moments import inverse_root, moment_root, moment_sum, overflow_error
+
+_EPSILON = float(np.finfo(np.float64).eps)
+
+
+class Whitening:
+    """Coordinates in which the rows of ``X`` have mean zero and unit covariance.
+
+    Attributes
+    ----------
+    rank : the number of coordinates. Directions in which ``X`` varies only by rounding are dropped.
+    noise : the size, in the new coordinates, of the rounding in ``X``.
+    """
+
+    def __init__(self, X: Floats) -> None:
+        n, p = X.shape
+        columns = np.ascontiguousarray(X.T)
+        low, high = columns.min(axis=1), columns.max(axis=1)
+        with np.errstate(over="ignore", invalid="ignore"):
+            self._centre = np.clip(columns.mean(axis=1), low, high)
+            span = high - low
+        if not np.isfinite(span + self._centre).all():
+            raise overflow_error()
+        varies = span > 0
+        # Powers of two, so that scaling rounds nothing.
+        self._unit = np.where(varies, 2.0 ** np.frexp(span)[1], np.inf)
+        rounding = _EPSILON * np.maximum(np.abs(low), np.abs(high)) / self._unit
+
+        self._precision: type = np.float64
+        matrix = inverse_root(moment_sum(self._centred, p, X) / n)
+        if matrix is None:
+            # The column of ones takes up the rounding in the mean.
+            R = moment_root(self._with_ones, X, np.zeros((p + 1, p + 1)))[1:, 1:]
+            _, spreads, directions = np.linalg.svd(R / np.sqrt(n))
+            real = spreads > 4 * (np.abs(directions) @ rounding) + 8 * p * _EPSILON * spreads[0]
+            matrix = directions[real] / spreads[real, None]
+        self._matrix = matrix
+        self.rank = len(matrix)
+        self.noise = float((np.abs(matrix) @ rounding).max(initial=_EPSILON))
+        if np.abs(matrix).max(initial=0) > 1e5:
+            # A thin direction is a small difference of large numbers.
+            self._precision = np.longdouble
+
+    def __call__(self, X: Floats) -> Floats:
+        """The new coordinates of the m rows of ``X``: shape (m, rank)."""
+        return (self._matrix @ self._centred(X)).astype(np.float64, copy=False).T
+
+    def _centred(self, X: Floats) -> Floats:
+        columns: Floats = np.array(X.T, dtype=self._precision, order="C")
+        columns -= self._centre[:, None]
+        columns /= self._unit[:, None]
+        return columns
+
+    def _with_ones(self, X: Floats) -> Floats:
+        return np.vstack([np.ones(len(X)), self._centred(X)])
