@@ -1,0 +1,102 @@
+"""Square tiles of the plane. Only tiles that matter are listed, so empty space costs nothing.
+
+Throughout this package, lengths are in units of σ.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import blas
+
+from kicviz.arrays import Floats, Ints
+
+# Tile (i, j) has the key i * STRIDE + j, for |i|, |j| <= _LAST.
+STRIDE = 2**31
+_LAST = 2**30 - 2
+
+
+@dataclass(frozen=True)
+class Tiling:
+    """Tile (i, j) is the square of this side that is centred on ``origin + side * (i, j)``."""
+
+    side: float
+    origin: tuple[float, float] = (0.0, 0.0)
+
+    def group(self, points: Floats, reach: float = 0.0) -> "Groups":
+        """List, for each tile, the points within ``reach`` of it. ``reach`` is at most a side."""
+        scaled = np.clip((points - self.origin) / self.side, -_LAST, _LAST)
+        home = np.rint(scaled)
+        keys = home[:, 0].astype(np.intp) * STRIDE + home[:, 1].astype(np.intp)
+        rows = np.arange(len(points))
+        if reach > 0:
+            steps = np.array([-1, 0, 1])
+            gaps = np.maximum(np.abs((scaled - home)[:, :, None] - steps) - 0.5, 0.0) ** 2
+            close = gaps[:, 0, :, None] + gaps[:, 1, None, :] <= (reach / self.side) ** 2
+            rows, i, j = np.nonzero(close)
+            keys = keys[rows] + steps[i] * STRIDE + steps[j]
+        order = np.argsort(keys, kind="stable")
+        keys = keys[order]
+        starts = np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))
+        return Groups(keys[starts], rows[order], np.append(starts, len(keys)))
+
+    def centre(self, key: int) -> Floats:
+        i, j = position(key)
+        return np.array([self.origin[0] + self.side * i, self.origin[1] + self.side * j])
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Row numbers grouped by tile. ``keys`` is sorted."""
+
+    keys: Ints
+    rows: Ints
+    bounds: Ints
+
+    @cached_property
+    def _places(self) -> dict[int, int]:
+        return {key: place for place, key in enumerate(self.keys.tolist())}
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.bounds)
+
+    def __getitem__(self, key: int) -> Ints:
+        """The rows of one tile; none if it is not listed."""
+        place = self._places.get(key)
+        if place is None:
+            return self.rows[:0]
+        return self.rows[self.bounds[place] : self.bounds[place + 1]]
+
+    def items(self) -> Iterator[tuple[int, Ints]]:
+        return ((key, self[key]) for key in self._places)
+
+
+def position(key: int) -> tuple[int, int]:
+    """The (i, j) of a tile."""
+    i, j = divmod(key + STRIDE // 2, STRIDE)
+    return i, j - STRIDE // 2
+
+
+def blocks(rows: Ints, size: int = 2048) -> Iterator[Ints]:
+    """Cut ``rows`` into pieces, to bound the memory of what is computed for each row."""
+    return (rows[start : start + size] for start in range(0, len(rows), size))
+
+
+def bell(offsets: Floats, rate: float) -> Floats:
+    """exp(−rate · offsets²), kept clear of subnormal numbers, which are slow."""
+    values = offsets * offsets
+    values *= -rate
+    return np.exp(np.maximum(values, -80.0, out=values), out=values)
+
+
+def product(a: Floats, b: Floats) -> Floats:
+    """``a @ b`` by SciPy's BLAS.
+
+    NumPy and SciPy each bring a pool of threads that spin while idle. Calling them in turn makes
+    each wait for the other, so this package keeps to SciPy's.
+    """
+    left, flip_left = (b, True) if b.flags.f_contiguous else (b.T, False)
+    right, flip_right = (a, True) if a.flags.f_contiguous else (a.T, False)
+    return blas.dgemm(1.0, left, right, trans_a=flip_left, trans_b=flip_right).T
