@@ -2,10 +2,19 @@
 
 from kicviz.data.catalogue import load_dataset
 from kicviz.errors import KicvizError, KicvizWarning
+from kicviz.scoring.baselines.distance import KNN, KSP, KSP2
+from kicviz.scoring.baselines.influence import INF
+from kicviz.scoring.baselines.wrapped import LOF, IForest
 from kicviz.scoring.ic import InverseChristoffel
 from kicviz.scoring.kic import KernelInverseChristoffel
 
 __all__ = [
+    "INF",
+    "KNN",
+    "KSP",
+    "KSP2",
+    "LOF",
+    "IForest",
     "InverseChristoffel",
     "KernelInverseChristoffel",
     "KicvizError",

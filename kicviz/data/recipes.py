@@ -37,7 +37,6 @@ def mnist(n: int, dtype: type[np.floating] = np.float64) -> Fields:
         classes=classes,
         image_shape=_MNIST_SHAPE,
         map=_bundled("mnist_tsne")["map"][:n].astype(np.float64),
-        scaling="none",
     )
 
 

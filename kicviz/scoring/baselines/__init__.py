@@ -1,0 +1,1 @@
+"""The detectors that the Christoffel scores are compared with."""
