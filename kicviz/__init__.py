@@ -2,6 +2,7 @@
 
 from kicviz.data.catalogue import load_dataset
 from kicviz.errors import KicvizError, KicvizWarning
+from kicviz.scoring.auto import AutoChristoffel
 from kicviz.scoring.baselines.distance import KNN, KSP, KSP2
 from kicviz.scoring.baselines.influence import INF
 from kicviz.scoring.baselines.wrapped import LOF, IForest
@@ -14,6 +15,7 @@ __all__ = [
     "KSP",
     "KSP2",
     "LOF",
+    "AutoChristoffel",
     "IForest",
     "InverseChristoffel",
     "KernelInverseChristoffel",
