@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from kicviz.errors import KicvizError
+from kicviz.scoring.auto import AutoChristoffel
 from kicviz.scoring.base import Scorer
 from kicviz.scoring.baselines.distance import KNN, KSP, KSP2
 from kicviz.scoring.baselines.influence import INF
@@ -72,6 +73,13 @@ METHODS = {
             "KIC-RBF, fitted again on the 70% of rows that scored lowest.",
             lambda p: KernelInverseChristoffel(kernel="rbf", sigma=math.sqrt(p) / 4, keep=0.7),
             ("sigma", "C", "keep"),
+        ),
+        Method(
+            "auto",
+            "Auto",
+            "Christoffel scores chosen and combined without labels, with nothing to set.",
+            lambda p: AutoChristoffel(),
+            ("random_state",),
         ),
         Method(
             "knn",
