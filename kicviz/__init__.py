@@ -1,6 +1,8 @@
 """See outliers with the inverse Christoffel function and its kernel forms."""
 
 from kicviz.data.catalogue import load_dataset
+from kicviz.data.files.load import load_file
+from kicviz.data.scaling import scale
 from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.scoring.auto import AutoChristoffel
 from kicviz.scoring.baselines.distance import KNN, KSP, KSP2
@@ -22,4 +24,6 @@ __all__ = [
     "KicvizError",
     "KicvizWarning",
     "load_dataset",
+    "load_file",
+    "scale",
 ]

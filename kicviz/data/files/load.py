@@ -1,0 +1,98 @@
+"""Read a file and prepare it, in the same way for the app, the command line and Python."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from kicviz.data.dataset import Dataset
+from kicviz.data.files import limits
+from kicviz.data.files.choices import Choices, Reading
+from kicviz.data.files.columns import Column, read_columns
+from kicviz.data.files.formats import read_table
+from kicviz.data.files.prepare import prepare
+from kicviz.data.files.roles import Roles, apply_choices, find_columns, fold, propose_roles
+from kicviz.data.files.table import TEXT, Table
+from kicviz.errors import KicvizError
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """A file that has been read. Changing a role needs no second reading."""
+
+    name: str
+    table: Table
+    columns: dict[str, Column]
+    proposed: Roles
+
+    def roles(self, choices: Choices) -> Roles:
+        return apply_choices(self.proposed, choices)
+
+    def features(self, choices: Choices) -> list[Column]:
+        return [self.columns[name] for name in self.roles(choices).named("feature")]
+
+    def dataset(self, choices: Choices, training: list[Column] | None = None) -> Dataset:
+        """Prepare the rows, with the features of a training file if they are given."""
+        data = prepare(self.name, self.table, self.columns, self.roles(choices), choices, training)
+        return replace(data, notes=(*self.table.notes, *data.notes))
+
+
+def read_contents(name: str, data: bytes, reading: Reading) -> Contents:
+    table = read_table(name, data, reading)
+    columns = read_columns(table, reading.decimal)
+    table.notes += columns.notes
+    if any(cells.type == TEXT for cells in table.cells):
+        table.assumed["decimal"] = columns.decimal
+    return Contents(name, table, columns.by_name, propose_roles(columns.by_name, table.has_index))
+
+
+def share_choices(choices: Choices, training: Contents, new: Contents) -> tuple[Choices, Choices]:
+    """Give each of two files the choices about its own columns: a label may be in only one."""
+    names = list(dict.fromkeys([*training.columns, *new.columns]))
+    label = find_columns(filter(None, [choices.label]), names)
+    lists = {key: find_columns(getattr(choices, key), names) for key in ("ignore", "include")}
+
+    def own(contents: Contents) -> Choices:
+        present = set(map(fold, contents.columns))
+        kept: dict[str, Any] = {
+            key: tuple(name for name in wanted if fold(name) in present)
+            for key, wanted in lists.items()
+        }
+        if any(fold(name) not in present for name in label):
+            kept |= {"label": None, "outlier_value": None}
+        return replace(choices, **kept)
+
+    return own(training), replace(own(new), features=())
+
+
+def read_bytes(path: Path) -> bytes:
+    """The bytes of a file or a pipe, within the limit."""
+    try:
+        limits.check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            return file.read() if path.is_file() else file.read(limits.MAX_BYTES + limits.MB)
+    except OSError as error:
+        raise KicvizError(f"Cannot read {str(path)!r}: {error.strerror}.") from None
+
+
+def load_file(path: str | os.PathLike[str], **choices: Any) -> Dataset:
+    """Read a table as the app and ``kicviz score`` do.
+
+    Parameters
+    ----------
+    path : delimited text (gzipped too), xlsx, Parquet, JSON Lines, NPY, NPZ, MAT or ARFF.
+    sheet, encoding, delimiter, decimal, title_rows, header_rows, footer_rows : how to read it.
+        Each is detected unless it is given.
+    features, include, ignore : the only features, further features, and columns to leave out.
+    label, outlier_value, colour, row_name, map : the columns with other roles.
+    missing : "median" fills missing values; "skip" leaves their rows out of ``X``.
+    scaling : "standard", "robust" or "none", recorded for ``scale(data.X, data.scaling)``.
+
+    Returns
+    -------
+    A data set with the features ``X`` (not scaled), the ``row_numbers`` that they come from, the
+    original ``table``, and ``notes`` on everything that was assumed.
+    """
+    chosen = Choices(**choices)
+    path = Path(path)
+    return read_contents(path.name, read_bytes(path), chosen.reading).dataset(chosen)

@@ -1,0 +1,96 @@
+"""Numbers as people write them: 1.234,50 €, (12.5), 45%, and the many ways to write none."""
+
+import contextlib
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kicviz.arrays import Bools, Floats
+from kicviz.data.files.table import TEXT, matches, to_numpy
+
+MISSING = frozenset(
+    {"", "?", "-", "--", "–", "—", ".", "..", "...", "na", "n/a", "n.a.", "#n/a", "<na>", "nan"}
+    | {"-nan", "nat", "null", "none", "missing", "\\n"}
+)
+MARKS = {"point": ".", "comma": ","}
+LARGEST = 1e150  # Beyond this a number's square overflows.
+
+_MISSING = pa.array(sorted(MISSING), TEXT)
+_PADDING = " \t\r\n\0\u00a0\u200b\u200e\u200f\ufeff\"'"
+_CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|kr\\.?|zł|Kč"
+_CURRENCY = rf"^([-+(]*) ?(?:[A-Z]{{0,2}}\p{{Sc}}|{_CODES}) ?| ?(?:\p{{Sc}}|{_CODES})([-)]?)$"
+_AMBIGUOUS = r"[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\d.,]*"
+_ROUGH = re.compile(
+    rf"[-+−(]* ?(?:[A-Z]{{0,2}}[$€£¥₹]|{_CODES})? ?[-+−]?[.,]?\d(?:[\d.,'’\s]*\d)?\.?"
+    rf"(?:[eE][-+]?\d+)?\s?(?:[%$€£¥₹]|{_CODES})?[-)]?"
+)
+
+
+def looks_like_number(cell: str) -> bool:
+    """A quick test of one cell, for finding a table's shape. ``parse`` has the last word."""
+    return _ROUGH.fullmatch(cell.strip(_PADDING)) is not None
+
+
+def is_missing(text: pa.Array) -> Bools:
+    return to_numpy(pc.is_in(pc.ascii_lower(pc.utf8_trim(text, _PADDING)), _MISSING))
+
+
+def is_ambiguous(text: pa.Array) -> Bools:
+    """Whether each cell, like 1,234, is a different number under each decimal mark."""
+    return matches(text, _AMBIGUOUS)
+
+
+def parse(text: pa.Array, decimal: str) -> Floats:
+    """Read cells with the decimal mark "point" or "comma". What is no number becomes NaN."""
+    mark = re.escape(MARKS[decimal])
+    if decimal == "point":
+        with contextlib.suppress(pa.ArrowInvalid):
+            text[:200].cast(pa.float64())  # A cast is slow to fail on many cells.
+            return usable(to_numpy(text.cast(pa.float64())))
+    values = np.full(len(text), np.nan)
+    plain = matches(text, rf"[-+]?(?:\d+{mark}?\d*|{mark}\d+)(?:[eE][-+]?\d+)?")
+    values[plain] = _to_floats(text.filter(plain), decimal)
+    if not plain.all():
+        rest = text.filter(~plain).dictionary_encode()
+        values[~plain] = _parse_decorated(rest.dictionary, decimal)[to_numpy(rest.indices)]
+    return usable(values)
+
+
+def usable(values: Floats) -> Floats:
+    """Replace infinities, and numbers too large to compute with, by NaN."""
+    return np.where(np.abs(values) <= LARGEST, values, np.nan)
+
+
+def _to_floats(text: pa.Array, decimal: str) -> Floats:
+    if decimal == "comma":
+        text = pc.replace_substring(text, ",", ".")
+    return to_numpy(text.cast(pa.float64()))
+
+
+def _parse_decorated(text: pa.Array, decimal: str) -> Floats:
+    """Read numbers with thousands separators, currency or percent signs, or an unusual minus."""
+    text = pc.utf8_trim(pc.utf8_normalize(text, "NFKC"), _PADDING)
+    for dash in "−–":
+        text = pc.replace_substring(text, dash, "-")
+    text = pc.replace_substring_regex(text, _CURRENCY, r"\1\2")
+
+    mark = re.escape(MARKS[decimal])
+    separators = ("," if decimal == "point" else ".") + " '’"
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{separators}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
+    if decimal == "comma":
+        whole = whole.rpartition("|")[0]  # India's 12,34,567 goes with a point.
+    number = rf"(?:(?:{whole})(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?(?: ?%)?"
+    valid = matches(text, rf"[-+]? ?{number}|\({number}\)|{number} ?-")
+
+    text = text.filter(valid)
+    negative = matches(text, r"[-(].*|.*-")
+    percent = to_numpy(pc.match_substring(text, "%"))
+    text = pc.utf8_trim(text, "-+()% ")
+    for separator in separators:
+        text = pc.replace_substring(text, separator, "")
+    values = np.full(len(valid), np.nan)
+    values[valid] = _to_floats(text, decimal) / np.where(percent, 100, 1)
+    values[valid] *= np.where(negative, -1, 1)
+    return values

@@ -1,0 +1,78 @@
+"""The Data page: take a file, show how it was read, and go on to Explore."""
+
+import pandas as pd
+import streamlit as st
+
+from kicviz.data.files.load import Contents
+from kicviz.data.files.table import as_text
+from kicviz.data.files.wording import count
+from kicviz.ui import url
+from kicviz.ui.data_controls import choose_columns, show_preparation, show_reading, show_roles
+from kicviz.ui.navigation import open_explore
+from kicviz.ui.text import heading, literal
+from kicviz.ui.uploads import Upload, forget_upload, held_upload, show_uploader
+
+_PREVIEW_ROWS = 200
+
+
+def show_data_page() -> None:
+    upload = held_upload()
+    if upload is None:
+        _welcome()
+        return
+    url.replace(upload.link_parameters())
+    _show_summary(upload)
+    show_reading(upload)
+    if upload.contents:
+        names = choose_columns(upload)
+        show_roles(upload, names)
+        show_preparation(upload)
+        _show_preview(upload.contents, names)
+
+
+def _welcome() -> None:
+    with st.container(width=760):
+        heading("Your data", "Find the odd rows of a table, see why they are odd, and export them.")
+        show_uploader()
+        st.markdown(
+            "- **As you saved it.** Semicolons, decimal commas, currency signs, titles and gaps "
+            "are fine. Whatever is assumed is shown, and you can change it.\n"
+            "- **Only yours.** The file stays in this session's memory. It is not written to disk, "
+            "and no other visitor can reach it."
+        )
+
+
+def _show_summary(upload: Upload) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(literal(upload.name), anchor=False)
+        st.button("Choose another file", on_click=forget_upload)
+        if st.button(
+            "Find outliers",
+            type="primary",
+            icon=":material/arrow_forward:",
+            icon_position="right",
+            disabled=upload.problem is not None,
+        ):
+            open_explore(data="upload", **upload.link_parameters())
+    if upload.problem:
+        st.error(literal(upload.problem))
+        return
+    n, p = upload.dataset.X.shape
+    notes = "".join(f"\n- {literal(note)}" for note in upload.dataset.notes)
+    st.info(f"**{count(n, 'row')} will be scored on {count(p, 'feature')}.**{notes}")
+
+
+def _show_preview(contents: Contents, names: list[str]) -> None:
+    """The first rows, as they were saved, of the columns whose roles are in view."""
+    table = contents.table
+    cells = dict(zip(table.names, table.cells, strict=True))
+    preview = pd.DataFrame(
+        {name: as_text(cells[name][:_PREVIEW_ROWS]).to_pylist() for name in names}
+    )
+    preview.index += 1
+    st.markdown("**Preview**")
+    st.dataframe(preview, height=min(320, 38 + 35 * len(preview)))
+    st.caption(
+        f"{len(preview):,} of {count(len(table), 'row')} and {len(names):,} of "
+        f"{count(len(cells), 'column')}, as they were saved."
+    )

@@ -1,0 +1,3 @@
+from kicviz.ui.data_page import show_data_page
+
+show_data_page()
