@@ -1,0 +1,172 @@
+"""Why the selected row scores as it does."""
+
+import html
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from cachetools import LRUCache
+
+from kicviz.analysis.explain import Explanation, explain, has_own_features
+from kicviz.analysis.panels import log_scores
+from kicviz.analysis.result import Result, Scored
+from kicviz.arrays import fingerprint
+from kicviz.errors import KicvizError
+from kicviz.paths import ASSETS
+from kicviz.plots.images import image_uri
+from kicviz.plots.why import pixels_figure, shares_figure, short, slice_figure
+from kicviz.ui import url
+from kicviz.ui.charts import show_chart
+from kicviz.ui.text import literal, show_notes
+
+_KEPT = 8  # Explanations for each visitor. One takes at most 300 kB.
+
+
+def show_why(result: Result, index: int) -> None:
+    """Explain row ``index`` of ``result.X`` under the method that the person picks."""
+    st.html(ASSETS / "css" / "why.css")
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        st.markdown(_identity(result, index), width="content")
+        panel = _choose_panel(result, index)
+    try:
+        explanation = _explanation(result, panel, index)
+    except KicvizError as error:
+        st.caption(f"This row cannot be explained. {literal(error)}")
+        return
+    with st.container(key="why"):
+        features, rows, through = st.columns(3, gap="medium")
+    with features:
+        _show_features(result, explanation, index)
+    with rows:
+        _show_rows(result, explanation)
+    with through:
+        _show_slice(result, explanation, panel.ranking.cut(result.k))
+    show_notes(explanation.notes)
+
+
+def _identity(result: Result, index: int) -> str:
+    dataset, row = result.dataset, result.rows[index]
+    parts = [f"**Row {dataset.row_numbers[row]:,}**"]
+    if dataset.row_names is not None:
+        parts.append(literal(dataset.row_names[row]))
+    if dataset.classes is not None:
+        parts.append(f"class {literal(dataset.classes[row])}")
+    if dataset.is_outlier is not None and dataset.is_outlier[row]:
+        parts.append("a known outlier")
+    return " · ".join(parts)
+
+
+def _choose_panel(result: Result, index: int) -> Scored:
+    """One control gives each method's rank and picks the method: at first, the most alarmed."""
+    panels = {panel.key: panel for panel in result.panels}
+    ranks = {key: int(panel.ranking.ranks[index]) for key, panel in panels.items()}
+    chosen = st.query_params.get("why", "")
+    if chosen not in panels:
+        chosen = min(ranks, key=ranks.__getitem__)
+
+    def label(key: str) -> str:
+        rank = f"rank {ranks[key]:,}"
+        return f"{panels[key].label}: " + (f":red[{rank}]" if ranks[key] <= result.k else rank)
+
+    st.segmented_control(
+        "Method to explain",
+        list(panels),
+        format_func=label,
+        required=True,
+        label_visibility="collapsed",
+        **url.bind("why", chosen),
+    )
+    verdict = "in" if ranks[chosen] <= result.k else "not in"
+    st.caption(f"of {len(result.X):,} rows: {verdict} the top {result.k:,}", width="content")
+    return panels[chosen]
+
+
+def _explanation(result: Result, panel: Scored, index: int) -> Explanation:
+    kept: LRUCache[str, Explanation] = st.session_state.setdefault("explanations", LRUCache(_KEPT))
+    row = result.dataset.X[result.rows[index]]
+    key = fingerprint(panel.key, panel.settings, panel.ranking.scores, index, row)
+    if key not in kept:
+        with st.spinner("Explaining…"):
+            kept[key] = explain(result, panel, index)
+    return kept[key]
+
+
+def _show_features(result: Result, explanation: Explanation, index: int) -> None:
+    shape, row = result.dataset.image_shape, result.dataset.X[result.rows[index]]
+    if shape and not result.on_map:
+        st.markdown("**Pixels** that add to its score")
+        show_chart(pixels_figure(row, explanation.shares, shape), key="why_pixels")
+        st.caption("Compared with the nearest ordinary rows, red adds and blue takes away.")
+        return
+    first = explanation.leading[0]
+    if explanation.shares[first] > 0:
+        st.markdown(f"**{literal(short(result.feature_names[first]))}** adds most to its score")
+        show_chart(shares_figure(explanation, result.feature_names), key="why_shares")
+        st.caption(
+            "Shares of the rise from the nearest ordinary rows. “Usually” covers 90% of the rows."
+        )
+    else:
+        st.markdown("**No feature** sets it above the nearest ordinary rows")
+    if shape:
+        st.html(_gallery([(image_uri(row, shape), "this row", "")]))
+    if not has_own_features(result):
+        columns = "pixels" if shape else "columns"
+        st.caption(f"These are the map's axes. Score on **all features** to blame real {columns}.")
+
+
+def _show_rows(result: Result, explanation: Explanation) -> None:
+    dataset, weights = result.dataset, explanation.weights
+    rows = result.rows[explanation.rows]
+    numbers = dataset.row_numbers[rows]
+    st.markdown("**Rows** nearest to it" if weights is None else "**Rows** that best explain it")
+    if shape := dataset.image_shape:
+        below = [""] * len(rows) if weights is None else [f"weight {w:.2g}" for w in weights]
+        cards = zip(rows, numbers, below, strict=True)
+        st.html(_gallery([(image_uri(dataset.X[r], shape), f"row {n:,}", b) for r, n, b in cards]))
+    else:
+        table: dict[str, np.ndarray] = {"Row": numbers}
+        if dataset.row_names is not None:
+            table["Name"] = dataset.row_names[rows]
+        if weights is not None:
+            table["Weight"] = weights
+        own = has_own_features(result)
+        if not own and dataset.classes is not None:
+            table["Class"] = dataset.classes[rows]
+        for feature in explanation.leading[:2]:
+            name = result.feature_names[feature]
+            values = dataset.X[rows, feature] if own else result.X[explanation.rows, feature]
+            table[f"{name} (feature)" if name in table else name] = values
+        weight = st.column_config.NumberColumn(format="%.2g")
+        st.dataframe(pd.DataFrame(table), hide_index=True, column_config={"Weight": weight})
+    st.caption(
+        "No row has a ridge weight here, so these are the nearest."
+        if weights is None
+        else "Their ridge weights: how much each helps to rebuild this row."
+    )
+
+
+def _show_slice(result: Result, explanation: Explanation, cut: float) -> None:
+    through = explanation.slice
+    whole = result.X.shape[1] == len(through.features)
+    st.markdown("**Level sets** around it" if whole else "**Level sets** on the slice through it")
+    square = not has_own_features(result)
+    show_chart(slice_figure(through, result.feature_names, cut, square=square), key="why_slice")
+    level = log_scores(np.array(cut))
+    if through.levels.min() > level:
+        line = "All of it lies beyond the cut."
+    elif through.levels.max() < level:
+        line = "All of it lies within the cut."
+    else:
+        line = "Red is the cut."
+    fixed = "" if whole else " The other features keep this row's values."
+    st.caption(f"The gold dot is this row. {line}{fixed}")
+
+
+def _gallery(cards: list[tuple[str, str, str]]) -> str:
+    """Images, each with its name and one more line below."""
+    figures = (
+        f'<figure><img src="{uri}" alt="{html.escape(name)}">'
+        f"<figcaption>{html.escape(name)}<br>{html.escape(line)}</figcaption></figure>"
+        for uri, name, line in cards
+    )
+    return f'<div class="why-images">{"".join(figures)}</div>'
