@@ -101,7 +101,7 @@ class Scorer(OutlierMixin, BaseEstimator):
     def _checked(self, X: ArrayLike, *, reset: bool) -> Floats:
         if reset:
             # A fit that fails must not leave the last one half replaced and still in use.
-            vars(self).pop("offset_", None)
+            self.__dict__.pop("offset_", None)
         try:
             rows = validate_data(
                 self, X, reset=reset, dtype=list(self._dtypes), ensure_all_finite=False

@@ -1,6 +1,5 @@
 """The inverse Christoffel function."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, ClassVar
@@ -12,17 +11,26 @@ from sklearn.utils._param_validation import Interval
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
 from kicviz.scoring.base import Scorer
-from kicviz.scoring.memory import describe_bytes, require_memory
-from kicviz.scoring.moments import SumOfSquares, inverse_root, moment_sum, squared_lengths
+from kicviz.scoring.memory import blocks, describe_bytes, require_memory
+from kicviz.scoring.moments import (
+    SumOfSquares,
+    inverse_root,
+    moment_root,
+    moment_sum,
+    squared_lengths,
+)
 from kicviz.scoring.monomials import Monomials, count_monomials, describe_count
-from kicviz.scoring.orthogonal import OrthogonalPolynomials
-from kicviz.scoring.signal import all_alike, left_out
+from kicviz.scoring.orthogonal import OrthogonalPolynomials, count_candidates
+from kicviz.scoring.signal import left_out, saturated
 from kicviz.scoring.whitening import Whitening
 
 MOST_MONOMIALS = 10_000
 
-# Arnoldi's process forms several candidates for each polynomial that it keeps.
-_MOST_FOR_ARNOLDI = 1_000
+# Arnoldi's process holds every row's candidates. Low degrees can do without it on large tables.
+_MOST_CANDIDATES = 1_000
+_SMALL_TABLE = 5_000_000
+
+_ADVICE = "Lower the degree or use KIC."
 
 
 class InverseChristoffel(Scorer):
@@ -63,27 +71,40 @@ class InverseChristoffel(Scorer):
         self.novelty = novelty
 
     def _fit(self, X: Floats) -> Floats:
+        n = len(X)
         self.n_monomials_ = s = _checked_size(X.shape[1], self.degree)
-        self._function, scores, values = _fit_polynomials(X, self.degree)
-        self.rank_ = s if values is None else len(values)
-        self._held_out = left_out(scores) * (1 - 1 / len(X)) if self.novelty else scores
-        if values is not None and self.rank_ < s:
+        self._function = polynomials = _orthonormal_polynomials(X, self.degree)
+        self.rank_, self._n = polynomials.rank, n
+        scores = self._score(X)
+        self._held_out = left_out(scores) * (1 - 1 / n) if self.novelty else scores
+        if self.rank_ < s:
             self._note(
                 f"IC's moment matrix is singular (rank {self.rank_} of {s}), so its pseudo-inverse "
                 "is used, which can miss new outliers. Lower the degree or use KIC."
             )
-            self._use_pseudo_inverse(X, values, scores)
-        if reason := all_alike(scores):
+            self._use_pseudo_inverse(X, scores)
+        if isinstance(polynomials, OrthogonalPolynomials) and polynomials.error > 1e-5:
+            self._note(
+                "The rows span so many orders of magnitude that rounding may change IC's scores by "
+                f"up to {polynomials.error:.0e} of their size. Lower the degree or take logarithms."
+            )
+        if reason := saturated(scores):
             self._note(reason)
         return scores
 
     def _score(self, Z: Floats) -> Floats:
-        return self._function(Z)
+        scores = self._function(Z)
+        # A row that some polynomial picks out from all others scores n, or n/c if it has c copies.
+        # Such ties are made exact, or rounding, and so row order, would rank them.
+        high = np.flatnonzero(scores > self._n / 100)
+        ties = self._n / np.maximum(np.rint(self._n / scores[high]), 1)
+        scores[high] = np.where(np.abs(scores[high] - ties) < 1e-9 * ties, ties, scores[high])
+        return scores
 
     def _held_out_scores(self) -> Floats:
         return self._held_out
 
-    def _use_pseudo_inverse(self, X: Floats, values: Floats, scores: Floats) -> None:
+    def _use_pseudo_inverse(self, X: Floats, scores: Floats) -> None:
         """Switch to M⁺ in the basis v, unless rounding spoils it, as it does far from the origin.
 
         All generalised inverses agree wherever v(x) is in the range of M, which includes the
@@ -91,10 +112,13 @@ class InverseChristoffel(Scorer):
         """
         n = len(X)
         monomials = Monomials(X.shape[1], self.degree)
-        require_memory(monomials.size * (n + 3 * self.rank_), "The pseudo-inverse", "Use KIC.")
+        require_memory(4 * monomials.size * self.rank_, "IC's pseudo-inverse", _ADVICE)
         weights = monomials.weights()
+        root = np.zeros((monomials.size, self.rank_))
         with np.errstate(all="ignore"):
-            root = weights[:, None] * (monomials(X) @ values.T) / n  # M = root rootᵀ
+            for block in blocks(n, monomials.size):
+                root += monomials(X[block]) @ self._function.terms(X[block]).T
+            root *= weights[:, None] / n  # Now M = root rootᵀ.
             Q, R = scipy.linalg.qr(root, mode="economic", check_finite=False)
             if not R.diagonal().all():
                 return
@@ -105,8 +129,8 @@ class InverseChristoffel(Scorer):
         self._function = function
         if self.novelty:
             # Without such a row the rank falls. With G = (VVᵀ)⁺, its weights are -Gⱼᵢ / Gᵢᵢ.
-            alone = scores > n * (1 - 1e-9)
-            dual = T.T @ values[:, alone]
+            alone = scores == n
+            dual = T.T @ function.terms(X[alone])
             ratio = n * squared_lengths(T @ dual) / squared_lengths(dual) ** 2
             self._held_out[alone] = (n - 1) * (ratio - 1)
 
@@ -123,49 +147,35 @@ class _WhiteMonomials:
 def _checked_size(p: int, degree: int) -> int:
     s = count_monomials(p, degree)
     if s > MOST_MONOMIALS:
-        memory = describe_bytes(8 * s * s) if s < 10**100 else "more than any computer's"
         raise KicvizError(
             f"IC at degree {degree} on {p:,} features has s = {describe_count(s)} monomials (the "
-            f"limit is {MOST_MONOMIALS:,}), and its moment matrix would need {memory} of memory. "
-            "Use KIC (KernelInverseChristoffel), which has no such limit."
+            f"limit is {MOST_MONOMIALS:,}), and its moment matrix would need "
+            f"{describe_bytes(8 * s * s)} of memory. Use KIC, which has no such limit."
         )
     return s
 
 
-def _fit_polynomials(
-    X: Floats, degree: int
-) -> tuple[Callable[[Floats], Floats], Floats, Floats | None]:
-    """Find polynomials orthonormal on ``X``, by the cheapest route that is accurate.
-
-    Returns their sum of squares q, the training scores and, unless M is plainly invertible, their
-    (rank, n) values on ``X``.
-    """
-    n, p = X.shape
+def _orthonormal_polynomials(X: Floats, degree: int) -> SumOfSquares | OrthogonalPolynomials:
+    """q as the sum of their squares, by the cheapest route that is accurate on ``X``."""
+    n = len(X)
     whitening = Whitening(X)
     features = _WhiteMonomials(whitening, Monomials(whitening.rank, degree))
     s = features.monomials.size
     work = f"IC with {s:,} monomials on {n:,} rows"
     if n >= s:
-        require_memory(2 * s * s, work, "Lower the degree or use KIC.")
+        require_memory(2 * s * s, work, _ADVICE)
         T = inverse_root(moment_sum(features, s, X))
         if T is not None:
             T *= np.sqrt(n)
-            function = SumOfSquares(features, T)
-            if whitening.rank == p:
-                return function, function(X), None
-            require_memory(2 * n * s, work, "Drop constant and dependent columns, or use KIC.")
-            return function, function(X), function.terms(X)
+            return SumOfSquares(features, T)
 
-    if degree > 2 and s <= _MOST_FOR_ARNOLDI:
-        polynomials = OrthogonalPolynomials(X, whitening, degree)
-        values, polynomials.values = polynomials.values, None
-        return polynomials, polynomials.training_scores, values
+    candidates = count_candidates(whitening.rank, degree)
+    if candidates <= _MOST_CANDIDATES and (degree > 3 or n * candidates <= _SMALL_TABLE):
+        return OrthogonalPolynomials(X, whitening, degree)
 
-    require_memory(3 * n * s + 5 * min(n, s) ** 2, work, "Lower the degree or use KIC.")
-    V = features(X).T
-    U, lengths, directions = scipy.linalg.svd(V, full_matrices=False, overwrite_a=True)
-    tolerance = max(max(n, s) * np.finfo(float).eps, min(whitening.noise, 1e-6))
+    require_memory(8 * s * min(n, s), work, _ADVICE)
+    R = features(X).T if n <= s else moment_root(features, X, np.zeros((s, s), order="F"))
+    _, lengths, directions = scipy.linalg.svd(R, full_matrices=False, overwrite_a=True)
+    tolerance = max(max(n, s) * np.finfo(float).eps, min(whitening.noise(X), 1e-6))
     rank = int(np.sum(lengths > tolerance * lengths[0]))
-    function = SumOfSquares(features, directions[:rank] * (np.sqrt(n) / lengths[:rank, None]))
-    values = np.sqrt(n) * U[:, :rank].T
-    return function, squared_lengths(values), values
+    return SumOfSquares(features, directions[:rank] * (np.sqrt(n) / lengths[:rank, None]))

@@ -130,7 +130,7 @@ class KernelInverseChristoffel(Scorer):
 
     def _fit_once(self, X: Floats, kernel: Kernel, name: str) -> Floats:
         n = len(X)
-        vars(self).pop("_solver", None)  # Free the last matrix before making the next.
+        self.__dict__.pop("_solver", None)  # Free the last matrix before making the next.
         seed = self.random_state
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
@@ -141,15 +141,16 @@ class KernelInverseChristoffel(Scorer):
                 "These scores are approximate: they come from a Nyström approximation on "
                 f"{solver.landmarks:,} landmark rows, drawn at random."
             )
-        scores = solver.training_phi / solver.rho * n
+        scores = solver.training_phi * (n / solver.rho)
         reason = no_signal(scores, solver.rho, self.sigma_)
         if reason and not any("no signal" in note for note in self.notes_):
             self._note(reason)
         return scores
 
     def _score(self, Z: Floats) -> Floats:
+        # One rounding, not two: a second could merge remote rows whose φ differ in the last bit.
         with np.errstate(over="ignore"):
-            return self._solver.phi(Z) / self.rho_ * len(self.support_)
+            return self._solver.phi(Z) * (len(self.support_) / self.rho_)
 
     def _held_out_scores(self) -> Floats:
         # The rows that filtering dropped are outside the final fit already.

@@ -1,5 +1,6 @@
 """Work in blocks of bounded size, and refuse work that cannot fit in memory."""
 
+import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -47,11 +48,10 @@ def in_blocks(function: Callable[[Floats], Floats], Z: Floats, width: int) -> Fl
 
 def describe_bytes(size: float) -> str:
     """A size for people to read, such as ``761 GB``."""
-    for unit in ("bytes", "kB", "MB", "GB", "TB"):
-        if size < 999.5:
-            return f"{size:.3g} {unit}"
-        size /= 1000
-    return f"{size:.3g} PB"
+    for power, unit in enumerate(("bytes", "kB", "MB", "GB", "TB", "PB")):
+        if size < 999.5 * 1000**power:
+            return f"{size / 1000**power:.3g} {unit}"
+    return f"about 10^{round(math.log10(size))} bytes"
 
 
 def require_memory(values: int, work: str, advice: str) -> None:
@@ -59,7 +59,7 @@ def require_memory(values: int, work: str, advice: str) -> None:
     needed = 8 * values
     if needed > _NOT_WORTH_ASKING and needed > (free := available_bytes()):
         raise KicvizError(
-            f"{work} needs {describe_bytes(min(needed, 10**300))} of memory, but only "
+            f"{work} needs {describe_bytes(needed)} of memory, but only "
             f"{describe_bytes(free)} is free. {advice}"
         )
 

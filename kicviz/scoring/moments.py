@@ -38,6 +38,10 @@ class SumOfSquares:
     features: Features
     T: Floats
 
+    @property
+    def rank(self) -> int:
+        return len(self.T)
+
     def terms(self, Z: Floats) -> Floats:
         """T f(z) for each row z, as columns."""
         return self.T @ self.features(Z)

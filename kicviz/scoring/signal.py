@@ -21,6 +21,17 @@ def all_alike(scores: Floats) -> str | None:
     return "Every row gets the same score, so the scores carry no signal."
 
 
+def saturated(scores: Floats) -> str | None:
+    """The reason why an IC fit ranks nothing, if so. No training row can score more than n."""
+    share = np.mean(scores == len(scores))
+    if share <= 0.5:
+        return all_alike(scores)
+    return (
+        f"With so few rows for so many monomials, {share:.0%} of them tie at IC's highest score, "
+        "so the scores carry no signal. Lower the degree or use KIC."
+    )
+
+
 def no_signal(scores: Floats, rho: float, sigma: float | None) -> str | None:
     """The reason why a KIC fit ranks nothing, if so. ``sigma`` is None unless the kernel is RBF.
 

@@ -11,10 +11,7 @@ _EPSILON = float(np.finfo(np.float64).eps)
 class Whitening:
     """Coordinates in which the rows of ``X`` have mean zero and unit covariance.
 
-    Attributes
-    ----------
-    rank : the number of coordinates. Directions in which ``X`` varies only by rounding are dropped.
-    noise : the size, in the new coordinates, of the rounding in ``X``.
+    ``rank`` is their number: directions in which ``X`` varies only by rounding are dropped.
     """
 
     def __init__(self, X: Floats) -> None:
@@ -41,7 +38,6 @@ class Whitening:
             matrix = directions[real] / spreads[real, None]
         self._matrix = matrix
         self.rank = len(matrix)
-        self.noise = float((np.abs(matrix) @ rounding).max(initial=_EPSILON))
         if np.abs(matrix).max(initial=0) > 1e5:
             # A thin direction is a small difference of large numbers.
             self._precision = np.longdouble
@@ -49,6 +45,11 @@ class Whitening:
     def __call__(self, X: Floats) -> Floats:
         """The new coordinates of the m rows of ``X``: shape (m, rank)."""
         return (self._matrix @ self._centred(X)).astype(np.float64, copy=False).T
+
+    def noise(self, X: Floats) -> float:
+        """The rounding in a typical row of ``X``, measured in the new coordinates."""
+        rounding = _EPSILON * np.median(np.abs(X), axis=0) / self._unit
+        return float((np.abs(self._matrix) @ rounding).max(initial=_EPSILON))
 
     def _centred(self, X: Floats) -> Floats:
         columns: Floats = np.array(X.T, dtype=self._precision, order="C")

@@ -2,13 +2,14 @@
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
-from kicviz.scoring.kernels import Kernel, Polynomial
+from kicviz.scoring.kernels import Gaussian, Kernel, Polynomial
 from kicviz.scoring.monomials import count_monomials
 from kicviz.scoring.solvers.cg import ConjugateGradientSolver
 from kicviz.scoring.solvers.feature import FeatureSolver
 from kicviz.scoring.solvers.gram import GramSolver
 from kicviz.scoring.solvers.interface import Regulariser, Solver
 from kicviz.scoring.solvers.nystroem import NystroemSolver
+from kicviz.scoring.solvers.planar import PlanarSolver
 
 SOLVERS = ("auto", "feature", "gram", "cg", "nystroem")
 
@@ -38,6 +39,10 @@ def fit_solver(name: str, X: Floats, kernel: Kernel, regulariser: Regulariser, s
         if not isinstance(kernel, Polynomial):
             raise KicvizError('solver="feature" needs kernel="poly". Use solver="auto".')
         return FeatureSolver(X, kernel.degree, regulariser)
+    if name == "auto" and p == 2 and isinstance(kernel, Gaussian):
+        solver = PlanarSolver.attempt(X, kernel.sigma, regulariser)
+        if solver is not None:
+            return solver
     if name == "cg":
         return ConjugateGradientSolver(X, kernel, regulariser)
     if name == "gram" or (name == "auto" and n <= MOST_GRAM_ROWS):
