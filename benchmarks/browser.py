@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 
-from playwright.sync_api import Browser, Playwright
+from playwright.sync_api import Browser, Page, Playwright
 
 KICVIZ = (sys.executable, "-m", "kicviz", "--no-browser", "--port")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -42,3 +42,37 @@ def launch_chromium(playwright: Playwright) -> Browser:
     names = ("chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("KICVIZ_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     return playwright.chromium.launch(executable_path=path, args=_QUIET)
+
+
+# The page's panels live in a shadow root, which scripts must enter by hand.
+PANELS = """[...document.querySelectorAll('[data-testid="stBidiComponentIsolated"]')]
+    .flatMap((host) => [...(host.shadowRoot?.querySelectorAll('.panel') ?? [])])"""
+
+
+def settle(page: Page) -> None:
+    """Wait until every panel shows its full picture, or why it has none."""
+    page.wait_for_function(
+        f"""async () => {{
+            const done = (panel) => ["ready", "error"].includes(panel.dataset.status);
+            for (let calm = 0; calm < 4; ) {{
+                await new Promise(requestAnimationFrame);
+                const panels = {PANELS};
+                calm = panels.length && panels.every(done) ? calm + 1 : 0;
+            }}
+            return true;
+        }}"""
+    )
+
+
+def pictures(page: Page) -> dict[str, int]:
+    """A checksum of each panel's pixels, by the panel's name."""
+    return dict(
+        page.evaluate(
+            f"""{PANELS}.map((panel) => {{
+                const canvas = panel.querySelector("canvas");
+                const image = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+                const sum = new Int32Array(image.data.buffer).reduce((h, v) => (Math.imul(h, 31) + v) | 0);
+                return [panel.dataset.panel, sum];
+            }})"""
+        )
+    )

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kicviz.arrays import Bools, Floats, Ints
-
-_TIE = 1e-10  # Relative gap below which two scores differ by rounding alone.
+from kicviz.scoring.ordering import TIE, order_by_score
 
 
 def default_top(n: int) -> int:
@@ -38,7 +37,7 @@ class Ranking:
 
     def tie_note(self, k: int) -> str | None:
         """Say so if the cut after ``k`` rows falls among equal scores."""
-        tied = np.isclose(self.scores[self.order], self.cut(k), rtol=_TIE, atol=0)
+        tied = np.isclose(self.scores[self.order], self.cut(k), rtol=TIE, atol=0)
         if not tied[k:].any():
             return None
         return (
@@ -49,6 +48,4 @@ class Ranking:
 
 def rank(scores: Floats, X: Floats) -> Ranking:
     """Order the rows of ``X`` by falling score. Ties go by the rows' contents, not their place."""
-    from kicviz.scoring.ordering import order_by_score
-
     return Ranking(scores, order_by_score(scores, X)[::-1])

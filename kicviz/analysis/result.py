@@ -34,7 +34,7 @@ class Result:
     on_map : whether the scores are of the map's two coordinates, rather than of all features.
     X : (m, p) what the models were fitted on, already scaled: the map (with the ``"map"`` scaling)
         or the features (with ``dataset.scaling``). Scores and ``selection`` index its rows.
-    rows : (m,) the row of ``dataset.X`` behind each row of ``X``. Only a sampled map leaves some out.
+    rows : (m,) the row of ``dataset.X`` behind each row of ``X``. A sampled map leaves some out.
     feature_names : one name for each column of ``X``.
     k : how many rows are flagged.
     """

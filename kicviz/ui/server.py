@@ -1,19 +1,41 @@
-"""What the server needs beside the pages: its routes and its start-up."""
+"""What the server needs beside the pages: its routes and its start-up.
+
+Streamlit's sliders report only on release, and each report runs a whole script. The panels
+therefore ask these routes for their pictures, and tell Streamlit only when a gesture ends.
+"""
 
 import contextlib
+import json
+import logging
 import warnings
 from collections.abc import AsyncIterator
 from pathlib import Path
 
-from starlette.routing import BaseRoute
+import streamlit as st
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import BaseRoute, Route
 
-from kicviz.errors import KicvizWarning
+from kicviz.errors import KicvizError, KicvizWarning
+from kicviz.paths import ASSETS
+from kicviz.ui import frames, stage
 
 ROUTER = Path(__file__).with_name("router.py")
 
+_QUESTIONS = {"points": frames.points, "frame": frames.frame, "row": frames.row}
+_SCRIPTS = {path.name: path for path in (ASSETS / "js").glob("*.js")}
+_LONGEST_REQUEST = 2**16
+# Floats hardly compress, and naming an encoding keeps the server from spending time on trying.
+_ANSWER_HEADERS = {"Cache-Control": "no-store", "Content-Encoding": "identity"}
+
 
 def routes() -> list[BaseRoute]:
-    return []
+    prefix = "/" + f"{st.get_option('server.baseUrlPath').strip('/')}/_kicviz".lstrip("/")
+    return [
+        Route(f"{prefix}/js/{{name}}", _script),
+        Route(f"{prefix}/{{question}}", _ask, methods=["POST"]),
+    ]
 
 
 @contextlib.asynccontextmanager
@@ -21,3 +43,47 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
     """Prepare the process."""
     warnings.simplefilter("ignore", KicvizWarning)  # The pages show each fit's notes themselves.
     yield
+
+
+def _script(request: Request) -> Response:
+    path = _SCRIPTS.get(request.path_params["name"])
+    if path is None:
+        return Response(status_code=404)
+    return Response(path.read_bytes(), 200, {"Cache-Control": "no-cache"}, "text/javascript")
+
+
+async def _ask(request: Request) -> Response:
+    query = await _read_query(request)
+    question = _QUESTIONS.get(request.path_params["question"])
+    if query is None or question is None:
+        return JSONResponse({"error": "The request was not understood."}, 400)
+    scene = stage.find(query.get("scene", ""))
+    if scene is None:
+        return JSONResponse(
+            {"error": "The server no longer holds this data. Reload the page."}, 404
+        )
+    try:
+        answer = await run_in_threadpool(question, scene, query)
+        return JSONResponse(answer, headers=_ANSWER_HEADERS)
+    except KicvizError as error:  # An answer in its own right: the panel shows why it is empty.
+        return JSONResponse({"error": str(error)})
+    except Exception as error:
+        logging.getLogger("kicviz").exception("A panel failed")
+        message = f"kicviz hit a fault of its own ({type(error).__name__}). See the server's log."
+        return JSONResponse({"error": message}, 500)
+
+
+async def _read_query(request: Request) -> dict[str, str] | None:
+    """The body, if it is a short JSON object of strings."""
+    body = b""
+    try:
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > _LONGEST_REQUEST:
+                return None
+        query = json.loads(body)
+    except (ValueError, RecursionError, ClientDisconnect):
+        return None
+    if isinstance(query, dict) and all(isinstance(value, str) for value in query.values()):
+        return query
+    return None

@@ -1,0 +1,41 @@
+// The strip under a panel: its colours, round scores along them, and the cut.
+import { format, surface } from "./dom.js";
+
+export const BAR_HEIGHT = 26;
+
+function ticks({ low, high }, most) {
+  const within = (values) => values.filter((v) => Math.log10(v) >= low && Math.log10(v) <= high);
+  const decades = [];
+  for (let power = Math.floor(low); power <= high; power++) decades.push(10 ** power);
+  for (const multiples of [[1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 4, 5, 7]]) {
+    const values = within(decades.flatMap((decade) => multiples.map((m) => m * decade)));
+    const every = Math.ceil(values.length / most);
+    if (values.length >= 3) return values.filter((_, index) => index % every === 0);
+  }
+  return [10 ** low, 10 ** high];
+}
+
+export function paintColourbar(canvas, { scale, colours, cut, theme, side, ratio }) {
+  const context = surface(canvas, Math.round(side * ratio), Math.round(BAR_HEIGHT * ratio));
+  context.scale(ratio, ratio);
+  const place = (level) => (side * (level - scale.low)) / (scale.high - scale.low);
+  colours.forEach((colour, index) => {
+    context.fillStyle = `rgb(${colour})`;
+    context.fillRect((side * index) / colours.length, 3, side / colours.length + 1, 7);
+  });
+  context.fillStyle = theme.cut;
+  context.fillRect(Math.min(Math.max(place(cut) - 1.5, 0), side - 3), 0, 3, 13);
+
+  context.fillStyle = context.strokeStyle = theme.ink;
+  context.globalAlpha = 0.2;
+  context.strokeRect(0.5, 3.5, side - 1, 6);
+  context.globalAlpha = 0.7;
+  context.font = `11px ${theme.font}`;
+  for (const value of ticks(scale, Math.floor(side / 62))) {
+    const text = value >= 1e6 ? value.toExponential().replace(/(\.\d\d)\d+|\+/g, "$1") : format(value);
+    const { width } = context.measureText(text);
+    const x = place(Math.log10(value));
+    context.fillRect(Math.min(x, side - 1), 10, 1, 3);
+    context.fillText(text, Math.min(Math.max(x - width / 2, 0), side - width), 24);
+  }
+}

@@ -1,0 +1,99 @@
+// Points, and the marks on top of them. All sizes are in CSS pixels.
+import { surface } from "./dom.js";
+import { bandColours } from "./field.js";
+import { inside, toScreen } from "./geometry.js";
+
+export const SHADES = 48;
+const TURN = 2 * Math.PI;
+
+export function pointRadius(count, side, zoom = 1) {
+  return Math.min(Math.max((0.2 * side * zoom ** 0.6) / Math.sqrt(count), 0.65), side / 220 + 1.7);
+}
+
+// Paints point i in colours[groups[i]], faintly if there is a lasso and it lies outside.
+// Stamping pixels takes a few milliseconds for 40,000 points, where drawing arcs takes a hundred.
+export function paintPoints(canvas, { xy, groups, colours, lasso = [], view, side, ratio, radius }) {
+  const pixels = Math.round(side * ratio);
+  const image = new ImageData(pixels, pixels);
+  const { data } = image;
+  const zoom = pixels / (2 * view[2]);
+  const reach = radius * ratio + 0.5;
+  for (let i = 0; i < groups.length; i++) {
+    const x = pixels / 2 + (xy[2 * i] - view[0]) * zoom - 0.5;
+    const y = pixels / 2 - (xy[2 * i + 1] - view[1]) * zoom - 0.5;
+    if (x < -reach || y < -reach || x > pixels + reach || y > pixels + reach) continue;
+    const opacity = lasso.length && !inside(lasso, xy[2 * i], xy[2 * i + 1]) ? 0.2 : 0.9;
+    const colour = colours[groups[i]];
+    const [right, bottom] = [Math.min(x + reach, pixels - 1), Math.min(y + reach, pixels - 1)];
+    for (let row = Math.max(Math.ceil(y - reach), 0); row <= bottom; row++) {
+      for (let column = Math.max(Math.ceil(x - reach), 0); column <= right; column++) {
+        const cover = opacity * Math.min(reach - Math.sqrt((column - x) ** 2 + (row - y) ** 2), 1);
+        if (cover <= 0) continue;
+        const at = 4 * (row * pixels + column);
+        const alpha = cover + (data[at + 3] / 255) * (1 - cover);
+        for (let c = 0; c < 3; c++) data[at + c] += ((colour[c] - data[at + c]) * cover) / alpha;
+        data[at + 3] = 255 * alpha;
+      }
+    }
+  }
+  surface(canvas, pixels).putImageData(image, 0, 0);
+}
+
+// Paints each point by its level. The highest are painted last, so that none is buried.
+export function paintScores(canvas, { xy, levels, scale: { low, high }, theme, ...options }) {
+  const shade = (level) => Math.floor((SHADES * (level - low)) / (high - low));
+  const order = Uint32Array.from(levels.keys()).sort((a, b) => levels[a] - levels[b]);
+  paintPoints(canvas, {
+    ...options,
+    xy: xy.map((_, i) => xy[2 * order[i >> 1] + (i & 1)]),
+    groups: order.map((i) => Math.min(Math.max(shade(levels[i]), 0), SHADES - 1)),
+    colours: bandColours({ count: SHADES }, theme.score),
+  });
+}
+
+export function drawRings(context, xy, { view, side, radius, colour, width }) {
+  const place = toScreen(view, side);
+  context.strokeStyle = colour;
+  context.lineWidth = width;
+  for (let i = 0; i < xy.length; i += 2) {
+    context.beginPath();
+    context.arc(...place(xy[i], xy[i + 1]), radius, 0, TURN);
+    context.stroke();
+  }
+}
+
+export function drawLasso(context, polygon, { view, side, theme }) {
+  const place = toScreen(view, side);
+  context.beginPath();
+  for (let i = 0; i < polygon.length; i += 2) context.lineTo(...place(polygon[i], polygon[i + 1]));
+  context.closePath();
+  context.strokeStyle = theme.selected;
+  context.lineWidth = 2;
+  context.lineJoin = "round";
+  context.stroke();
+}
+
+// A thread from the probe to each point, as strong as the point's weight: orange adds, violet subtracts.
+export function drawProbe(context, xy, { at, weights }, { view, side, theme }) {
+  const place = toScreen(view, side);
+  const largest = weights.reduce((most, weight) => Math.max(most, Math.abs(weight)), 0.02);
+  weights.forEach((weight, i) => {
+    const strength = Math.abs(weight) / largest;
+    if (strength < 0.06) return;
+    const point = place(xy[2 * i], xy[2 * i + 1]);
+    context.strokeStyle = context.fillStyle = theme.classes[weight > 0 ? 1 : 3];
+    context.globalAlpha = 0.15 + 0.55 * strength;
+    context.lineWidth = 0.5 + 2.5 * strength;
+    context.beginPath();
+    context.moveTo(...place(...at));
+    context.lineTo(...point);
+    context.stroke();
+    context.globalAlpha = 0.9;
+    context.beginPath();
+    context.arc(...point, 3 + 7 * strength, 0, TURN);
+    context.fill();
+  });
+  context.globalAlpha = 1;
+  drawRings(context, at, { view, side, radius: 6, colour: theme.background, width: 7 });
+  drawRings(context, at, { view, side, radius: 6, colour: theme.ink, width: 3.5 });
+}

@@ -1,0 +1,106 @@
+// A slider that reports while it is dragged, with a button that sweeps it.
+import { button, el, format } from "./dom.js";
+
+const SWEEP_MS = 9000;
+const LONGEST_STEP_MS = 700;
+
+export class Slider {
+  playing = false;
+  #held = false;
+  #timer = 0;
+
+  // `explorer` hears of each value through move(), and of the last one through settle().
+  constructor(spec, explorer) {
+    this.spec = spec;
+    this.explorer = explorer;
+    const id = `slider-${spec.name}`;
+    this.input = el("input", {
+      id,
+      type: "range",
+      min: 0,
+      max: spec.steps.length - 1,
+      "aria-describedby": `${id}-help`,
+      onpointerdown: () => this.#grab(),
+      oninput: () => this.#input(),
+      onpointerup: () => this.#release(),
+      onpointercancel: () => this.#release(),
+      onchange: () => this.#release(),
+    });
+    this.output = el("span", { class: "value" });
+    this.play = button("", "", () => (this.playing ? this.#release() : this.#start()));
+    this.play.className = "play";
+    this.#setPlaying(false);
+    this.element = el(
+      "div",
+      { class: "slider" },
+      el("div", {}, el("label", { for: id }, spec.label), this.output, this.play),
+      this.input,
+      el("small", { id: `${id}-help` }, spec.help),
+    );
+  }
+
+  // Shows `value`, which may lie between two steps.
+  show(value, used) {
+    const { steps, unit } = this.spec;
+    const gaps = steps.map((step) => Math.abs(Math.log(step / value)));
+    const index = gaps.indexOf(Math.min(...gaps));
+    const text = format(value, 6) + unit;
+    this.input.value = index;
+    this.input.style.setProperty("--filled", `${(100 * index) / (steps.length - 1)}%`);
+    this.input.setAttribute("aria-valuetext", text);
+    this.output.textContent = text;
+    this.input.disabled = this.play.disabled = !used;
+    this.element.title = used ? "" : "No panel on screen uses this setting.";
+  }
+
+  stop() {
+    clearTimeout(this.#timer);
+    this.#setPlaying(false);
+  }
+
+  #grab() {
+    this.explorer.stopSweeps();
+    this.#held = true;
+  }
+
+  #input() {
+    this.explorer.stopSweeps();
+    this.explorer.move({ [this.spec.name]: this.spec.steps[this.input.value] });
+    if (!this.#held) this.explorer.settle();
+  }
+
+  #release() {
+    this.#held = false;
+    this.stop();
+    this.explorer.settle();
+  }
+
+  #start() {
+    this.explorer.stopSweeps();
+    this.#setPlaying(true);
+    const next = Number(this.input.value) + 1;
+    this.#sweep(next < this.spec.steps.length ? next : 0);
+  }
+
+  // Each step waits for the panels, so a sweep skips nothing however slow they are.
+  #sweep(index) {
+    const { name, steps } = this.spec;
+    if (this.explorer.busy) {
+      this.#timer = setTimeout(() => this.#sweep(index), 20);
+    } else if (index === steps.length) {
+      this.#release();
+    } else {
+      this.explorer.move({ [name]: steps[index] }, { preview: false });
+      const pause = Math.min(SWEEP_MS / steps.length, LONGEST_STEP_MS);
+      this.#timer = setTimeout(() => this.#sweep(index + 1), pause);
+    }
+  }
+
+  #setPlaying(playing) {
+    this.playing = playing;
+    const label = `${playing ? "Pause" : "Play"} ${this.spec.label}`;
+    this.play.setAttribute("aria-label", label);
+    this.play.title = playing ? "Pause" : "Sweep this setting";
+    this.play.classList.toggle("playing", playing);
+  }
+}

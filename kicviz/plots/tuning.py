@@ -1,0 +1,65 @@
+"""A number for each cell of a sweep."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from kicviz.arrays import Floats
+from kicviz.plots.palette import SELECTED
+
+# Translucent, so that one scale serves both themes and the text stays readable on it.
+_SCALE = ("rgba(59, 125, 221, 0.06)", "rgba(59, 125, 221, 0.62)")
+_GREY = "rgba(138, 148, 163, 0.3)"
+
+
+def cell_figure(
+    cells: Floats,
+    rows: Sequence[str],
+    columns: Sequence[str],
+    *,
+    symbol: str,
+    style: str,
+    span: tuple[float, float],
+    height: int,
+    best: tuple[int, int] | None = None,
+) -> go.Figure:
+    """A heat map laid out like the contact sheet, with values in the format ``style``.
+
+    Colours run over ``span``. Cells that are NaN are grey, and the cell ``best`` is outlined.
+    """
+    common = {"xgap": 3, "ygap": 3, "showscale": False, "hoverinfo": "skip"}
+    figure = go.Figure(
+        [
+            go.Heatmap(z=np.where(np.isnan(cells), 1, np.nan), colorscale=[_GREY] * 2, **common),
+            go.Heatmap(z=cells, colorscale=list(_SCALE), zmin=span[0], zmax=span[1], **common),
+        ]
+    )
+    notes = [
+        {"x": column, "y": row, "text": "–" if np.isnan(value) else format(value, style)}
+        for (row, column), value in np.ndenumerate(cells)
+    ]
+    figure.update_layout(
+        annotations=[note | {"showarrow": False} for note in notes],
+        height=height,
+        margin={"l": 0, "r": 4, "t": 0, "b": 0},
+    )
+    if best:
+        row, column = best
+        outline = {"color": SELECTED, "width": 3}
+        figure.add_shape(x0=column - 0.5, x1=column + 0.5, y0=row - 0.5, y1=row + 0.5, line=outline)
+    axis = {"showgrid": False, "zeroline": False, "fixedrange": True, "ticks": ""}
+    figure.update_xaxes(
+        title={"text": symbol, "standoff": 8},
+        tickvals=list(range(len(columns))),
+        ticktext=list(columns),
+        **axis,
+    )
+    figure.update_yaxes(
+        title={"text": "C", "standoff": 8},
+        tickvals=list(range(len(rows))),
+        ticktext=list(rows),
+        range=[len(rows) - 0.5, -0.5],
+        **axis,
+    )
+    return figure

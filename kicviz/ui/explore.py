@@ -1,0 +1,93 @@
+"""The Explore page."""
+
+import math
+
+import streamlit as st
+
+from kicviz.analysis.panels import SYMBOLS, Fit, Panel
+from kicviz.analysis.scene import Scene
+from kicviz.scoring.methods import METHODS
+from kicviz.ui import settings, toolbar, url
+from kicviz.ui.findings import open_why, show_findings
+from kicviz.ui.panels import show_panels
+from kicviz.ui.scenes import open_dataset, open_scene, shared_query
+from kicviz.ui.text import literal, show_notes
+
+PRESETS = {
+    "Level sets, on 2,500 digits": {"data": "mnist"},
+    "Outliers by six methods, on 40,000 digits": {
+        "data": "mnist40k",
+        "panels": "knn,inf,rbf,ic:2,ic,kic",
+    },
+}
+
+
+def show_explore() -> None:
+    query = shared_query()
+    bar = st.container(key="toolbar", horizontal=True, vertical_alignment="bottom")
+    with bar:
+        name = toolbar.choose_data(query)
+    # One container holds whatever comes and goes, so the panels keep their place and are not reset.
+    with st.container(key="passing"):
+        dataset = open_dataset(name)
+        if dataset is None:
+            return
+        panels = settings.read_panels(query)
+        with bar:
+            toolbar.choose_target(dataset, query)
+            _choose_panels(panels)
+            toolbar.choose_map(dataset, query)
+            st.menu_button("Paper's figures", list(PRESETS), key="preset", on_click=_open_preset)
+            asked = st.button("Suggest settings", icon=":material/wand_stars:")
+        scene = open_scene(dataset, query)
+        if asked:
+            _suggest(scene, panels)
+            st.rerun()
+        if suggestion := st.session_state.pop("suggestion", None):
+            st.toast(suggestion, duration="long")
+
+    show_panels(scene, panels, settings.sliders(scene), query, on_select=open_why)
+    st.caption(literal(scene.description))
+    with st.container():
+        show_notes(scene.notes)
+    values = settings.read_sliders(scene, query)
+    show_findings([Fit(scene, panel, values) for panel in panels], query)
+
+
+def _choose_panels(panels: tuple[Panel, ...]) -> None:
+    options = {panel.name: panel.label for panel in (*map(Panel, METHODS.values()), *panels)}
+    st.multiselect(
+        "Panels",
+        list(options),
+        format_func=options.__getitem__,
+        max_selections=settings.MOST_PANELS,
+        select_all=False,
+        **url.bind("panels", [panel.name for panel in panels], _set_panels),
+    )
+
+
+def _set_panels(names: list[str]) -> None:
+    url.update(panels=",".join(names) if names else None)
+
+
+def _open_preset() -> None:
+    url.replace(PRESETS[st.session_state["preset"]])
+
+
+def _suggest(scene: Scene, panels: tuple[Panel, ...]) -> None:
+    """Set the sliders to the best single choice of the method `auto`, and show its panel."""
+    with st.spinner("Trying settings…"):
+        choice = dict(Fit(scene, Panel(METHODS["auto"]), {}).model.suggestion_)
+    panel = Panel(METHODS[choice.pop("method")])
+    if "sigma" in choice and not scene.on_map:
+        choice["sigma"] /= math.sqrt(scene.X.shape[1])
+    values = {
+        slider: min(slider.steps, key=lambda step: abs(math.log(step / choice[slider.setting])))
+        for slider in settings.sliders(scene)
+        if slider.setting in choice
+    }
+    if panel not in panels:
+        _set_panels([shown.name for shown in (*panels[: settings.MOST_PANELS - 1], panel)])
+    url.update(**{slider.name: f"{value:.10g}" for slider, value in values.items()})
+    listed = ", ".join(f"{SYMBOLS[s.setting]} = {v:g}{s.unit}" for s, v in values.items())
+    st.session_state["suggestion"] = f"Suggested without labels: {panel.label} at {listed}."

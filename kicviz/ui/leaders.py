@@ -1,0 +1,134 @@
+"""Each method's top k, as images or as a table, and how far the methods agree."""
+
+from collections.abc import Sequence
+from functools import partial, reduce
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from kicviz.analysis.panels import Fit
+from kicviz.analysis.scene import Scene
+from kicviz.arrays import Ints
+from kicviz.plots.images import image_uri
+from kicviz.ui import url
+from kicviz.ui.component import mount
+
+_COLUMNS = 3
+_MOST_IMAGES = 200
+_MOST_FEATURES = 30
+_MOST_LISTED = 1_000
+
+
+def show_leaders(fits: Sequence[Fit], k: int, selection: Ints) -> None:
+    scene = fits[0].scene
+    tops = {fit.panel.label: fit.outcome.ranking.order[:k] for fit in fits}
+    common = reduce(np.intersect1d, tops.values()) if len(fits) > 1 else np.array([], dtype=np.intp)
+    if len(fits) > 1:
+        st.markdown(_agreement(tops, len(common)))
+    if scene.dataset.image_shape:
+        _show_images(scene, scene.dataset.image_shape, tops, common, selection)
+    else:
+        for start in range(0, len(fits), _COLUMNS):
+            columns = st.columns(min(len(fits), _COLUMNS))
+            for column, fit in zip(columns, fits[start:], strict=False):
+                with column:
+                    _show_table(fit, tops[fit.panel.label])
+    if len(fits) > _COLUMNS:
+        shared = {a: {b: _shared(tops[a], tops[b]) for b in tops} for a in tops}
+        st.caption(f"Rows that two methods' top {k:,} share")
+        st.table(pd.DataFrame(shared), border="horizontal", width="content")
+
+
+def choose_selected(fits: Sequence[Fit], selection: Ints) -> int:
+    """List the selected rows, the most outlying first, and return the one to explain."""
+    ranks = {f"{fit.panel.label} rank": fit.outcome.ranking.ranks for fit in fits}
+    best = np.min([places[selection] for places in ranks.values()], axis=0)
+    listed = selection[np.argsort(best, kind="stable")][:_MOST_LISTED]
+    cut = f" The {len(listed):,} most outlying are listed." * (len(listed) < len(selection))
+    st.caption(f"{len(selection):,} rows are selected.{cut} Choose one to explain it.")
+    table = _table(fits[0].scene, listed, {name: places[listed] for name, places in ranks.items()})
+    picked = st.dataframe(
+        table,
+        hide_index=True,
+        height=min(215, 36 + 35 * len(listed)),
+        on_select="rerun",
+        selection_mode="single-row-required",
+    )
+    return int(listed[min(picked.selection.rows, default=0)])
+
+
+def _shared(first: Ints, second: Ints) -> int:
+    return len(np.intersect1d(first, second))
+
+
+def _agreement(tops: dict[str, Ints], common: int) -> str:
+    k = len(next(iter(tops.values())))
+    text = f"**{common:,} of {k:,}** rows are in every method's top {k:,}."
+    if len(tops) == _COLUMNS:
+        pairs = (f"{a} and {b} {_shared(tops[a], tops[b]):,}" for a, b in combinations(tops, 2))
+        text += f" Shared by pairs: {'; '.join(pairs)}."
+    return text
+
+
+def _select(row_number: int) -> None:
+    url.update(rows=row_number, lasso=None, tab="why")
+
+
+def _show_images(
+    scene: Scene, shape: tuple[int, int], tops: dict[str, Ints], common: Ints, selection: Ints
+) -> None:
+    shown = np.unique([top[:_MOST_IMAGES] for top in tops.values()])
+    rows = {
+        str(scene.row_numbers[index]): {
+            "image": image_uri(scene.dataset.X[scene.rows[index]], shape),
+            "common": bool(index in common),
+            "selected": bool(index in selection),
+        }
+        for index in shown
+    }
+    lists = [[label, scene.row_numbers[top[:_MOST_IMAGES]].tolist()] for label, top in tops.items()]
+    mount("gallery", {"rows": rows, "lists": lists}, key="gallery", on_event=_select)
+    cut = f" The first {_MOST_IMAGES} are shown." * any(
+        len(t) > _MOST_IMAGES for t in tops.values()
+    )
+    key = " A dot marks a row in every list." * (len(common) > 0)
+    st.caption(f"The most outlying come first.{cut}{key} Click one to see why.")
+
+
+def _show_table(fit: Fit, top: Ints) -> None:
+    key = f"top_{fit.panel.name}"
+    scores = {"Rank": np.arange(1, len(top) + 1), "Score": fit.outcome.ranking.scores[top]}
+    st.markdown(f"**{fit.panel.label}**")
+    st.dataframe(
+        _table(fit.scene, top, scores),
+        hide_index=True,
+        height=min(386, 36 + 35 * len(top)),
+        column_config={"Score": st.column_config.NumberColumn(format="%.4g")},
+        key=key,
+        on_select=partial(_select_listed, key, fit.scene.row_numbers[top]),
+        selection_mode="single-cell",
+    )
+
+
+def _select_listed(key: str, row_numbers: Ints) -> None:
+    for place, _column in st.session_state[key].selection.cells:
+        _select(int(row_numbers[place]))
+
+
+def _table(scene: Scene, indices: Ints, scores: dict[str, np.ndarray]) -> pd.DataFrame:
+    """Who each row is, then its ``scores``, then its first features as they were given."""
+    dataset, rows = scene.dataset, scene.rows[indices]
+    columns: dict[str, np.ndarray] = {"Row": scene.row_numbers[indices]}
+    if dataset.row_names is not None:
+        columns["Name"] = dataset.row_names[rows]
+    columns |= scores
+    if dataset.classes is not None:
+        columns["Class"] = dataset.classes[rows]
+    if dataset.is_outlier is not None:
+        columns["Known outlier"] = dataset.is_outlier[rows]
+    if not dataset.image_shape:
+        for position, name in enumerate(dataset.feature_names[:_MOST_FEATURES]):
+            columns[f"{name} (feature)" if name in columns else name] = dataset.X[rows, position]
+    return pd.DataFrame(columns)
