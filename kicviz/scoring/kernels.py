@@ -59,14 +59,15 @@ class Gaussian:
     def __call__(self, A: Floats, B: Floats) -> Floats:
         if self.centre is None:
             exponent = cdist(A, B, "sqeuclidean")
-            exponent /= -2 * self.sigma
-            exponent /= self.sigma
+            factor = -0.5
         else:
             A, B = A - self.centre, B - self.centre
             exponent = A @ B.T
             exponent -= squared_lengths(A.T)[:, None] / 2
             exponent -= squared_lengths(B.T) / 2
-            exponent *= self.sigma**-2
+            factor = 1.0
+        with np.errstate(over="ignore"):
+            exponent *= factor * min(1 / self.sigma / self.sigma, np.finfo(float).max)
         np.clip(exponent, _LOWEST_EXPONENT, 0, out=exponent)
         return np.exp(exponent, out=exponent)
 
