@@ -11,6 +11,8 @@ from kicviz.analysis.layout import sample_rows
 from kicviz.analysis.panels import log_scores, turn_for
 from kicviz.analysis.result import Result, Scored
 from kicviz.arrays import Floats, Ints
+from kicviz.data.dataset import Dataset
+from kicviz.data.scaling import fit_scaler
 from kicviz.errors import KicvizError
 from kicviz.scoring.base import Scorer
 from kicviz.scoring.ic import InverseChristoffel
@@ -24,6 +26,7 @@ _MOST_VALUES = 2**23
 _ORDINARY = 0.8
 _REFERENCES = 5
 _NEGLIGIBLE_WEIGHT = 1e-6
+_DEEP_DIP = 2.0
 _C_OF_IC = 1e6
 _SLICE_OPERATIONS = 2e10
 
@@ -41,6 +44,12 @@ class Slice:
     levels: Floats
     point: Floats
     cloud: Floats
+
+    @property
+    def dips_at_row(self) -> bool:
+        """Whether the row is at the bottom of the slice, as when it has bent the fit to itself."""
+        cell = [np.abs(axis - at).argmin() for axis, at in zip(self.axes, self.point, strict=True)]
+        return bool(self.levels[tuple(cell[::-1])] <= np.quantile(self.levels, 0.02))
 
 
 @dataclass(frozen=True)
@@ -94,6 +103,7 @@ def explain(result: Result, panel: Scored, index: int) -> Explanation:
     with turn_for(X), np.errstate(all="ignore"):
         without = _refit(panel.model, X[others], n - 1)
         added = np.nan_to_num(attribute(without.outlier_score, x, X[references]), posinf=1e300)
+        left_out = without.outlier_score(x[None])[0]
         shares = added / (np.abs(added).sum() or 1.0)
         leading = np.argsort(-shares, kind="stable")[:LISTED]
         through = _slice(result, panel.model, index, leading[:2], others, distances[references[-1]])
@@ -106,9 +116,29 @@ def explain(result: Result, panel: Scored, index: int) -> Explanation:
         notes.append(
             f"The {singly:,} features that differ most were judged singly, the rest as one."
         )
+    if through.dips_at_row and left_out > _DEEP_DIP * panel.ranking.scores[index]:
+        notes.append(
+            "The dip in the level sets is the row's own doing, as it is part of the fit. The "
+            "shares come from a fit without it."
+        )
     columns = _own_units(result, leading)
-    usual = np.percentile(columns, [5, 50, 95], axis=0, method="nearest")
-    return Explanation(shares, leading, columns[index], usual, rows, weights, through, tuple(notes))
+    values, usual = columns[index], _usual(columns)
+    return Explanation(shares, leading, values, usual, rows, weights, through, tuple(notes))
+
+
+def farthest_values(dataset: Dataset, row: int, count: int = 3) -> tuple[Ints, Floats]:
+    """The columns in which ``row`` is most standard deviations out, and their usual values.
+
+    No score is involved: this is context for a row that was scored by its place on a map.
+    """
+    step = max(1, dataset.X.size // _MOST_VALUES)
+    distances = np.abs(fit_scaler(dataset.X[::step])(dataset.X[row]))
+    columns = np.argsort(-distances, kind="stable")[:count]
+    return columns, _usual(dataset.X[:, columns])
+
+
+def _usual(columns: Floats) -> Floats:
+    return np.percentile(columns, [5, 50, 95], axis=0, method="nearest")
 
 
 def _own_units(result: Result, features: Ints) -> Floats:

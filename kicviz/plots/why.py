@@ -6,19 +6,19 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from kicviz.analysis.explain import Explanation, Slice
+from kicviz.analysis.explain import LISTED, Explanation, Slice
 from kicviz.analysis.panels import log_scores
 from kicviz.arrays import Floats
 from kicviz.plots.palette import ACCENT, CUT, MUTED, SELECTED
 from kicviz.plots.text import plain
 
-HEIGHT = 300
-
+_HEIGHT = 300
 _BANDS = 12
 _LONGEST_NAME = 26
+_PAPER = "#f3f5f8"
 # Plotly paints each band over the last, so one faint tint deepens by itself, in either theme.
 _TINT = [[0, "rgba(59,125,221,0.02)"], [1, "rgba(59,125,221,0.07)"]]
-_LAYOUT = {"height": HEIGHT, "showlegend": False, "margin": {"l": 0, "r": 4, "t": 4, "b": 0}}
+_LAYOUT = {"height": _HEIGHT, "showlegend": False, "margin": {"l": 0, "r": 4, "t": 4, "b": 0}}
 
 
 def number(value: float) -> str:
@@ -28,6 +28,12 @@ def number(value: float) -> str:
 
 def short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+def against_usual(value: float, usual: Floats) -> str:
+    """Such as ``912 (usually 20 to 45)``, from the 5th, 50th and 95th percentiles."""
+    low, _, high = map(number, usual)
+    return f"{number(value)} (usually {low if low == high else f'{low} to {high}'})"
 
 
 def shares_figure(explanation: Explanation, names: Sequence[str]) -> go.Figure:
@@ -52,33 +58,31 @@ def shares_figure(explanation: Explanation, names: Sequence[str]) -> go.Figure:
         )
     )
     for place, feature in enumerate(explanation.leading):
-        low, _, high = map(number, explanation.usual[:, place])
-        usual = low if low == high else f"{low} to {high}"
+        value = against_usual(explanation.values[place], explanation.usual[:, place])
         figure.add_annotation(
-            text=f"<b>{plain(short(names[feature]))}</b> = {number(explanation.values[place])}"
-            f'  <span style="color:{MUTED}">usually {usual}</span>',
+            text=f"<b>{plain(short(names[feature]))}</b> = {value}",
             x=0,
             y=place - 0.14,
             xanchor="left",
             yanchor="bottom",
             showarrow=False,
-            font_size=13,
+            font_size=14,
+            opacity=1,
         )
     figure.update_xaxes(visible=False, range=[0, 1.15], fixedrange=True)
     figure.update_yaxes(visible=False, range=[len(shares) - 0.7, -0.7], fixedrange=True)
-    return figure.update_layout(_LAYOUT, height=HEIGHT * len(shares) // 6 + 4)
+    return figure.update_layout(_LAYOUT, height=_HEIGHT * len(shares) // LISTED + 4)
 
 
 def pixels_figure(row: Floats, shares: Floats, shape: tuple[int, int]) -> go.Figure:
     """The image, and beside it each pixel's share: red adds to the score and blue takes away."""
     figure = make_subplots(1, 2, horizontal_spacing=0.03)
     largest = np.abs(shares).max() or 1.0
-    common = {"showscale": False, "text": np.arange(len(row)).reshape(shape)}
     ink = go.Heatmap(
         z=row.reshape(shape),
-        colorscale=["white", "black"],
+        colorscale=[_PAPER, "black"],
         hovertemplate="value %{z:.3g}<extra></extra>",
-        **common,
+        showscale=False,
     )
     # The square root keeps the lesser pixels visible beside the leading ones.
     blame = go.Heatmap(
@@ -86,25 +90,23 @@ def pixels_figure(row: Floats, shares: Floats, shape: tuple[int, int]) -> go.Fig
         customdata=shares.reshape(shape),
         zmin=-1,
         zmax=1,
-        colorscale=[ACCENT, "white", CUT],
+        colorscale=[ACCENT, _PAPER, CUT],
         hovertemplate="share %{customdata:.1%}<extra></extra>",
-        **common,
+        showscale=False,
     )
     figure.add_traces([ink, blame], rows=1, cols=[1, 2])
-    frame = {"showticklabels": False, "showgrid": False, "zeroline": False, "fixedrange": True}
-    frame |= {"showline": True, "mirror": True}
-    figure.update_xaxes(constrain="domain", linecolor=MUTED, **frame)
+    figure.update_xaxes(visible=False, fixedrange=True, constrain="domain")
     for column, anchor in ((1, "x"), (2, "x2")):
         figure.update_yaxes(
             autorange="reversed",
             scaleanchor=anchor,
             constrain="domain",
             constraintoward="top",
-            linecolor=MUTED,
+            visible=False,
+            fixedrange=True,
             col=column,
-            **frame,
         )
-    return figure.update_layout(_LAYOUT, height=225, margin_b=4, margin_l=2)
+    return figure.update_layout(_LAYOUT, height=220)
 
 
 def slice_figure(through: Slice, names: Sequence[str], cut: float, *, square: bool) -> go.Figure:
@@ -129,7 +131,7 @@ def slice_figure(through: Slice, names: Sequence[str], cut: float, *, square: bo
     if square:
         figure.update_xaxes(constrain="domain", constraintoward="left")
         figure.update_yaxes(scaleanchor="x", constrain="domain")
-    return figure.update_layout(_LAYOUT, xaxis_title_standoff=6, yaxis_title_standoff=6)
+    return figure.update_layout(_LAYOUT, xaxis_title_standoff=6, yaxis_title_standoff=14)
 
 
 def _contours(through: Slice, level: float) -> list[go.Contour]:

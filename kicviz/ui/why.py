@@ -7,14 +7,14 @@ import pandas as pd
 import streamlit as st
 from cachetools import LRUCache
 
-from kicviz.analysis.explain import Explanation, explain, has_own_features
+from kicviz.analysis.explain import Explanation, explain, farthest_values, has_own_features
 from kicviz.analysis.panels import log_scores
 from kicviz.analysis.result import Result, Scored
 from kicviz.arrays import fingerprint
 from kicviz.errors import KicvizError
 from kicviz.paths import ASSETS
 from kicviz.plots.images import image_uri
-from kicviz.plots.why import pixels_figure, shares_figure, short, slice_figure
+from kicviz.plots.why import against_usual, pixels_figure, shares_figure, short, slice_figure
 from kicviz.ui import url
 from kicviz.ui.charts import show_chart
 from kicviz.ui.text import literal, show_notes
@@ -98,20 +98,35 @@ def _show_features(result: Result, explanation: Explanation, index: int) -> None
         show_chart(pixels_figure(row, explanation.shares, shape), key="why_pixels")
         st.caption("Compared with the nearest ordinary rows, red adds and blue takes away.")
         return
-    first = explanation.leading[0]
-    if explanation.shares[first] > 0:
-        st.markdown(f"**{literal(short(result.feature_names[first]))}** adds most to its score")
-        show_chart(shares_figure(explanation, result.feature_names), key="why_shares")
-        st.caption(
-            "Shares of the rise from the nearest ordinary rows. “Usually” covers 90% of the rows."
-        )
-    else:
-        st.markdown("**No feature** sets it above the nearest ordinary rows")
+    first, own = explanation.leading[0], has_own_features(result)
+    raised = explanation.shares[first] > 0
+    st.markdown(
+        f"**{literal(short(result.feature_names[first]))}** adds most to its score"
+        if raised
+        else "**No feature** sets it above the nearest ordinary rows"
+    )
     if shape:
         st.html(_gallery([(image_uri(row, shape), "this row", "")]))
-    if not has_own_features(result):
+    if raised:
+        show_chart(shares_figure(explanation, result.feature_names), key="why_shares")
+    if not own:
         columns = "pixels" if shape else "columns"
         st.caption(f"These are the map's axes. Score on **all features** to blame real {columns}.")
+        if not shape:
+            _show_farthest_values(result, index)
+    elif raised:
+        st.caption("Shares of the rise from the nearest ordinary rows.")
+
+
+def _show_farthest_values(result: Result, index: int) -> None:
+    dataset, row = result.dataset, int(result.rows[index])
+    columns, usual = farthest_values(dataset, row)
+    lines = (
+        f"**{literal(short(dataset.feature_names[column]))}** = "
+        + against_usual(dataset.X[row, column], percentiles)
+        for column, percentiles in zip(columns, usual.T, strict=True)
+    )
+    st.caption("  \n".join(["Its values farthest from the average:", *lines]))
 
 
 def _show_rows(result: Result, explanation: Explanation) -> None:
@@ -149,7 +164,7 @@ def _show_slice(result: Result, explanation: Explanation, cut: float) -> None:
     through = explanation.slice
     whole = result.X.shape[1] == len(through.features)
     st.markdown("**Level sets** around it" if whole else "**Level sets** on the slice through it")
-    square = not has_own_features(result)
+    square = not has_own_features(result) or result.dataset.scaling == "map"
     show_chart(slice_figure(through, result.feature_names, cut, square=square), key="why_slice")
     level = log_scores(np.array(cut))
     if through.levels.min() > level:
@@ -158,7 +173,7 @@ def _show_slice(result: Result, explanation: Explanation, cut: float) -> None:
         line = "All of it lies within the cut."
     else:
         line = "Red is the cut."
-    fixed = "" if whole else " The other features keep this row's values."
+    fixed = "" if whole else " Other features keep its values."
     st.caption(f"The gold dot is this row. {line}{fixed}")
 
 
