@@ -9,6 +9,7 @@ import numpy as np
 
 from kicviz.arrays import Floats, Ints
 from kicviz.errors import KicvizError
+from kicviz.scoring.auto_members import evenly
 from kicviz.scoring.kernels import Gaussian, Kernel, Polynomial
 from kicviz.scoring.ordering import order_by_score
 from kicviz.scoring.signal import no_signal
@@ -22,11 +23,6 @@ _CS = (100.0, 10.0, 1.0, 0.1)
 _KEEPS = (0.8, 0.5)
 _WIDTHS = (0.125, 0.18, 0.25, 0.5, 1.0)  # Multiples of √p, if the rows are standardised.
 _TOP = 0.1
-
-
-def evenly(rows: Ints, most: int) -> Ints:
-    """At most ``most`` of ``rows``, evenly spaced, so that a run of equal rows keeps its share."""
-    return rows if len(rows) <= most else rows[np.arange(most) * len(rows) // most]
 
 
 def suggest(sample: Floats, target: Floats, n: int) -> Settings:

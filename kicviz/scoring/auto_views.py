@@ -1,6 +1,6 @@
 """The rescalings of the columns on which ``AutoChristoffel`` fits its scores.
 
-Each acts on one column at a time and never decreases, so no view depends on a column's units.
+Each acts on one column at a time, and none depends on the column's units or origin.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ from kicviz.arrays import Floats
 
 _NORMAL_IQR = 1.3489795003921634
 _KNEE = 3.0  # Robust standard deviations beyond which ``softened`` grows like a logarithm.
-_FARTHEST = 1e30  # Standard deviations. Auto takes the eighth power, which must stay finite.
+_FARTHEST = 1e30  # Standard deviations. Auto takes their eighth power, which must stay finite.
 
 
 class Views:
@@ -20,7 +20,7 @@ class Views:
         low, self._centre, high = np.percentile(sample, [25, 50, 75], axis=0)
         self.varying = max(1, int(np.count_nonzero(span)))
         two_valued = ((sample == sample.min(axis=0)) | (sample == sample.max(axis=0))).all(axis=0)
-        self.flags = two_valued & (span > 0)
+        self._flags = two_valued & (span > 0)
 
         # Squares are taken in units of the largest deviation, where they cannot overflow.
         deviations = sample - self._centre
@@ -36,7 +36,7 @@ class Views:
 
     def standard(self, X: Floats) -> Floats:
         """The distance from the median in standard deviations, or zero in a column of flags."""
-        return self._scaled(X, np.where(self.flags, np.inf, self._usual))
+        return self._scaled(X, np.where(self._flags, np.inf, self._usual))
 
     def robust(self, X: Floats) -> Floats:
         """z, the distance from the median in standard deviations estimated from the quartiles."""
