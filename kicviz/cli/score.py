@@ -92,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
     X = scaler(data.X)
     model.fit(scaler(training.X) if training else X)
     ranking = rank(model.outlier_score(X) if training else model.decision_scores_, X)
-    notes += model.notes_
+    notes += filter(None, [getattr(model, "summary_", None), *model.notes_])
 
     if training and args.top is None:
         flags = ranking.scores > model.threshold_

@@ -1,7 +1,6 @@
 """What each column of a table holds, and the numbers in it."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,21 +8,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kicviz.arrays import Bools, Floats, Ints
+from kicviz.arrays import Floats, Ints
 from kicviz.data.files import numbers
+from kicviz.data.files.notation import OTHER_MARK, Survey, find_unit
 from kicviz.data.files.table import BLOCK_CELLS, TEXT, Table, as_text, matches, to_numpy
-from kicviz.data.files.wording import quote, quote_all
+from kicviz.data.files.wording import quote_all
 
 TRUE = ("true", "yes", "y", "t", "wahr", "ja", "vrai", "oui")
 FALSE = ("false", "no", "n", "f", "falsch", "nein", "faux", "non")
 
-_OTHER = {"point": "comma", "comma": "point"}
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d\d?\1\d{2,4}([ T].*)?|\d{4}-\d\d|\d\d?:\d\d.*|"
     r"(\d\d?[ .-]+)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ .-]+\d[\d ,:]*",
     re.IGNORECASE,
 )
-_WITH_UNIT = re.compile(r"[-+−]?[\d.,]*\d(\s?(?:°\w?|[^\W\d_]{1,7}[²³]?(?:/[^\W\d]{1,3})?))")
 
 
 @dataclass(eq=False)
@@ -102,89 +100,27 @@ def read_columns(table: Table, decimal: str | None) -> Columns:
 
 def _read_written(columns: list[Column], found: Columns, chosen: str | None, table: Table) -> None:
     """Parse the columns of text: a sample first, to find the decimal mark and skip plain words."""
-    sample = pa.concat_arrays([column.sample for column in columns])
-    shape = len(columns), -1
-    valid = {mark: ~np.isnan(numbers.parse(sample, mark)).reshape(shape) for mark in _OTHER}
-    missing = numbers.is_missing(sample).reshape(shape)
-    either = valid["point"] | valid["comma"]
-    numeric = 2 * either.sum(axis=1) >= (~missing).sum(axis=1)
-    proof = {mark: (valid[mark] & ~valid[_OTHER[mark]])[numeric].sum(axis=1) for mark in _OTHER}
-    unsure = numbers.is_ambiguous(sample).reshape(shape) & numeric[:, None]
-    proven = any(counts.any() for counts in proof.values())
-    if chosen is None and proven:
-        found.decimal = max(proof, key=lambda mark: proof[mark].sum())
-    elif chosen is None and unsure.any():
-        found.decimal = _likelier_mark(sample, unsure, either, table)
-
+    survey = Survey({column.name: column.sample for column in columns}, table)
+    found.decimal = chosen or survey.decimal_mark()
     texts, units = {}, {}
-    for column, maybe in zip(columns, numeric | either.any(axis=1), strict=True):
-        if not maybe and (unit := _unit(column)):
+    for column, mostly, some in zip(columns, survey.numeric, survey.valid.any(axis=1), strict=True):
+        if not mostly and (unit := find_unit(column.sample)):
             units[column.name] = unit.strip()
             texts[column] = pc.replace_substring(column.cells, unit, "")
-        elif maybe:
+        elif mostly or some:
             texts[column] = column.cells
         else:
             column.strays = np.flatnonzero(~numbers.is_missing(column.cells))
     _parse_into(texts, found.decimal)
     if chosen is None:
+        found.notes += survey.decimal_notes(found.decimal)
         _try_other_mark(texts, found)
-        if doubtful := _doubtful(columns, unsure, valid, found.decimal, proven, table):
-            found.notes.append(doubtful)
-        elif found.decimal == "comma":
-            found.notes.append("Numbers were read with a decimal comma.")
-    percent = to_numpy(pc.match_substring(sample, "%")).reshape(shape) & either
-    if names := [columns[j].name for j in np.flatnonzero(percent.any(axis=1))]:
-        found.notes.append(f"Percentages were read as fractions (5% is 0.05): {quote_all(names)}.")
+    found.notes += survey.sign_notes()
     if units:
         found.notes.append(
             f"Numbers were read without their unit ({quote_all(list(units.values()))}) in "
             f"{quote_all(list(units))}."
         )
-
-
-def _likelier_mark(sample: pa.Array, unsure: Bools, valid: Bools, table: Table) -> str:
-    """Choose a mark when every cell that has one is like 1,234 or 1.234."""
-    with_comma = to_numpy(pc.match_substring(sample, ",")).reshape(unsure.shape) & unsure
-    seen = "comma" if 2 * with_comma.sum() > unsure.sum() else "point"
-    semicolons = table.assumed.get("delimiter") == "semicolon"
-    if not semicolons:
-        return "point"
-    # Beside bare numbers such as 987, the mark in 1,234 separates thousands.
-    beside_bare = (valid & ~unsure)[unsure.any(axis=1)].any()
-    return _OTHER[seen] if beside_bare else seen
-
-
-def _doubtful(
-    columns: list[Column],
-    unsure: Bools,
-    valid: dict[str, Bools],
-    decimal: str,
-    proven: bool,
-    table: Table,
-) -> str | None:
-    """Say how columns were read whose own cells do not show their decimal mark."""
-    open_ = unsure.any(axis=1) & (valid["point"] == valid["comma"]).all(axis=1)
-    plain = proven or (decimal == "point" and table.assumed.get("delimiter") != "semicolon")
-    examples = {}
-    for j in np.flatnonzero(open_):
-        cell = columns[j].sample[int(unsure[j].argmax())].as_py()
-        if not (plain and numbers.MARKS[decimal] in cell):
-            examples[columns[j].name] = cell
-    if not examples:
-        return None
-    cell = next(iter(examples.values()))
-    value, other = (numbers.parse(pa.array([cell], TEXT), m)[0] for m in (decimal, _OTHER[decimal]))
-    return (
-        f"Values such as {quote(cell)} in {quote_all(list(examples))} are ambiguous: this one was "
-        f"read as {value:g}, not {other:g}. Set the decimal mark to {_OTHER[decimal]} to change."
-    )
-
-
-def _unit(column: Column) -> str | None:
-    """The unit that follows the number in nearly every cell, as in "12 kg"."""
-    cells = column.sample.filter(~numbers.is_missing(column.sample))[:30].to_pylist()
-    units = Counter(found[1] for cell in cells if (found := _WITH_UNIT.fullmatch(cell.strip())))
-    return next((unit for unit, times in units.items() if 5 * times >= 4 * len(cells)), None)
 
 
 def _parse_into(texts: dict[Column, pa.Array], decimal: str) -> None:
@@ -206,7 +142,7 @@ def _parse_into(texts: dict[Column, pa.Array], decimal: str) -> None:
 
 def _try_other_mark(texts: dict[Column, pa.Array], found: Columns) -> None:
     """Read a column with the other decimal mark if that leaves fewer cells unread."""
-    other = _OTHER[found.decimal]
+    other = OTHER_MARK[found.decimal]
     before = {
         column: (column.values, column.strays)
         for column, text in texts.items()

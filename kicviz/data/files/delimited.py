@@ -12,7 +12,7 @@ import pyarrow.csv
 
 from kicviz.data.files import limits
 from kicviz.data.files.choices import DELIMITERS, Reading
-from kicviz.data.files.layout import JUDGED_COLUMNS, build_table, find_layout, head_length
+from kicviz.data.files.layout import JUDGED_COLUMNS, Layout, build_table, find_layout, head_length
 from kicviz.data.files.numbers import looks_like_number
 from kicviz.data.files.table import TEXT, Table
 from kicviz.data.files.wording import count, quote
@@ -25,6 +25,7 @@ _UNCLOSED = "A quotation mark is never closed: the file is truncated, or has a s
 
 def read_delimited(data: bytes, reading: Reading) -> Table:
     """Read UTF-8 text."""
+    data = data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
     if b"\n" not in data[:_LONGEST_LINE]:
         data = data.replace(b"\r", b"\n")
     if data.startswith(b"```"):  # Pasted with its code fence.
@@ -44,12 +45,7 @@ def read_delimited(data: bytes, reading: Reading) -> Table:
         head[0] = []
     limits.check_shape(0, max(map(len, head)))
     layout = find_layout(head, reading)
-    widths = Counter(len(row) for row in head[layout.start :] if "".join(row).strip())
-    usual = widths.most_common(1)[0][0] if widths else 1
-    if layout.names and usual == len(layout.names) + 1 and head[layout.start][-1:] != [""]:
-        layout.names.insert(0, "")  # R leaves the row names out of the header.
-        layout.notes.append("The header is one name short; the first column has none.")
-    width = max(usual, len(layout.names)) if layout.names else usual
+    width = _fit_header(layout, head[layout.start :], delimiter)
 
     skipped = ends[min(layout.start, len(ends)) - 1] if layout.start else 0
     offset = sum(len(line.encode()) for line in lines[:skipped])
@@ -61,6 +57,22 @@ def read_delimited(data: bytes, reading: Reading) -> Table:
     names = {character: name for name, character in DELIMITERS.items()}
     table.assumed["delimiter"] = names.get(delimiter, delimiter)
     return table
+
+
+def _fit_header(layout: Layout, body: list[list[str]], delimiter: str) -> int:
+    """Line the names up with the rows, and return the table's width."""
+    names, body = layout.names, [row for row in body if "".join(row).strip()]
+    usual = Counter(map(len, body)).most_common(1)[0][0] if body else 1
+    if delimiter == " " and names[:1] == ["#"] and len(names) > usual:
+        del names[0]  # numpy.savetxt writes the header as a comment.
+    if 0 < len(names) < usual and any("".join(row[len(names) :]).strip() for row in body):
+        layout.notes.append(f"The header has {count(len(names), 'name')} for {usual:,} columns.")
+        if usual == len(names) + 1 and len({row[0] for row in body}) == len(body):
+            names.insert(0, "")
+            layout.notes[-1] += " The first was taken as row names, as R saves them."
+        else:
+            layout.notes[-1] += f" Cells that hold {delimiter!r} need quotation marks."
+    return max(usual, len(names))
 
 
 def _first_lines(data: bytes, most: int) -> list[str]:
@@ -94,7 +106,7 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
 
 def _sniff(lines: list[str]) -> str:
     """The delimiter that gives rows of one length, with the most text in cells that are numbers."""
-    lines = [line[:20_000] for line in lines if line.strip() and not line.startswith("#")]
+    lines = [_shortened(line) for line in lines if line.strip() and not line.startswith("#")]
     if len(lines) > 1 and not re.search(r"[,;\t|]", lines[0]):
         alone = [looks_like_number(line) and "\t" not in line for line in lines[1:]]
         spaced = " " in lines[0].strip() and all(" " in line.strip() for line in lines[1:])
@@ -114,6 +126,11 @@ def _sniff(lines: list[str]) -> str:
 
     best = max(DELIMITERS.values(), key=merit)
     return best if merit(best) else ","
+
+
+def _shortened(line: str) -> str:
+    start = line[:20_000]
+    return line if start == line else start + '"' * (start.count('"') % 2)
 
 
 def _single_spaces(data: bytes) -> bytes:

@@ -86,7 +86,7 @@ def read_labels(column: Column, outlier_value: str | None) -> tuple[Bools, str, 
     names, places = column.categories
     if not names:
         raise KicvizError(f"The label column {quote(column.name)} is empty.")
-    sizes = np.bincount(places[places >= 0])
+    counts = np.bincount(places[places >= 0])
     keys = [_key(name) for name in names]
     if outlier_value is not None:
         key = _key(outlier_value)
@@ -101,13 +101,16 @@ def read_labels(column: Column, outlier_value: str | None) -> tuple[Bools, str, 
             f"({quote_all(names, 4)}). Set the outlier value to the one that marks an outlier."
         )
     else:
-        marks = [key for key in keys if key in (*OUTLIER_WORDS, *TRUE, "1")]
+        sizes = {
+            key: sum(n for own, n in zip(keys, counts, strict=True) if own == key) for key in keys
+        }
+        marks = [key for key in sizes if key in (*OUTLIER_WORDS, *TRUE, "1")]
         if len(marks) == 1 and "-1" not in keys:
             key = marks[0]
-        elif len(keys) == 1 and (places >= 0).all():
+        elif len(sizes) == 1 and (places >= 0).all():
             key = "1"  # Every row has the same value, and so none stands out.
         else:
-            key = keys[int(sizes.argmin())]
+            key = min(sorted(sizes), key=sizes.__getitem__)
     is_outlier = np.isin(places, [place for place, own in enumerate(keys) if own == key])
     value = names[keys.index(key)] if key in keys else key
     note = (

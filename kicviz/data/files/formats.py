@@ -88,12 +88,13 @@ def _is_mislabelled(kind: str, ending: str) -> bool:
 
 
 def _read_text(kind: str, data: bytes, reading: Reading, ending: str) -> Table:
-    table = FORMATS[kind][0](data, reading) if re.search(rb"\S", data) else None
-    if table is None:
+    if not re.search(rb"\S", data):
         raise KicvizError("The file is empty.")
-    if _is_mislabelled(kind, ending) and len(table.names) == 1:
-        raise KicvizError(f"The file is named {ending} but holds plain text, with no table in it.")
-    return table
+    if kind == "delimited text" and _is_mislabelled(kind, ending):
+        lines = data[: limits.MB].splitlines()
+        if len(lines) < 2 or not re.search(rb"\d", b"".join(lines[1:])):
+            raise KicvizError(f"The file is named {ending} but holds text, with no table in it.")
+    return FORMATS[kind][0](data, reading)
 
 
 def _unpack(name: str, data: bytes) -> tuple[str, bytes]:

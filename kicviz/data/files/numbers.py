@@ -21,7 +21,6 @@ _MISSING = pa.array(sorted(MISSING), TEXT)
 _PADDING = " \t\r\n\0\u00a0\u200b\u200e\u200f\ufeff\"'"
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|kr\\.?|zł|Kč"
 _CURRENCY = rf"^([-+(]*) ?(?:[A-Z]{{0,2}}\p{{Sc}}|{_CODES}) ?| ?(?:\p{{Sc}}|{_CODES})([-)]?)$"
-_AMBIGUOUS = r"[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\d.,]*"
 _ROUGH = re.compile(
     rf"[-+−(]* ?(?:[A-Z]{{0,2}}[$€£¥₹]|{_CODES})? ?[-+−]?[.,]?\d(?:[\d.,'’\s]*\d)?\.?"
     rf"(?:[eE][-+]?\d+)?\s?(?:[%$€£¥₹]|{_CODES})?[-)]?"
@@ -35,11 +34,6 @@ def looks_like_number(cell: str) -> bool:
 
 def is_missing(text: pa.Array) -> Bools:
     return to_numpy(pc.is_in(pc.ascii_lower(pc.utf8_trim(text, _PADDING)), _MISSING))
-
-
-def is_ambiguous(text: pa.Array) -> Bools:
-    """Whether each cell, like 1,234, is a different number under each decimal mark."""
-    return matches(text, _AMBIGUOUS)
 
 
 def parse(text: pa.Array, decimal: str) -> Floats:

@@ -28,15 +28,16 @@ def write_csv(columns: Mapping[str, pa.Array], file: IO[bytes]) -> int:
 
 def _write_rows(cells: pa.Array, width: int, file: IO[bytes]) -> int:
     """Write cells that are given column after column."""
-    unusual = ~matches(cells, r"(?:[^-+=@＝＋－＠\s\x00\",;]|-\d[\d.]*$)[^\",;\t\r\n]*|")
-    text = cells.filter(unusual)
-    formula = to_numpy(pc.match_substring_regex(text, _FORMULA)) & ~matches(text, _HARMLESS)
-    text = _wrap(text, formula, "'", "")
+    guarded = 0
+    if _holds_any(cells, "-+=@\t\r＝＋－＠"):
+        formula = to_numpy(pc.match_substring_regex(cells, _FORMULA))
+        formula[formula.copy()] = ~matches(cells.filter(formula), _HARMLESS)
+        cells, guarded = _wrap(cells, formula, "'", ""), int(formula.sum())
     # Spreadsheets in some countries also split at semicolons and tabs.
-    splits = to_numpy(pc.match_substring_regex(text, r'[",;\t\r\n]'))
-    text = _wrap(pc.replace_substring(text, '"', '""'), splits, '"', '"')
-    if len(text):
-        cells = pc.replace_with_mask(cells, unusual, text)
+    if _holds_any(cells, '",;\t\r\n'):
+        splits = to_numpy(pc.match_substring_regex(cells, r'[",;\t\r\n]'))
+        doubled = pc.replace_substring(cells, '"', '""') if _holds_any(cells, '"') else cells
+        cells = _wrap(doubled, splits, '"', '"')
 
     by_row = cells.take(np.arange(len(cells)).reshape(width, -1).T.ravel())
     rows = pa.LargeListArray.from_arrays(np.arange(0, len(cells) + 1, width), by_row)
@@ -44,7 +45,13 @@ def _write_rows(cells: pa.Array, width: int, file: IO[bytes]) -> int:
     whole = pa.LargeListArray.from_arrays([0, len(lines)], lines)
     file.write(pc.binary_join(whole, pa.scalar("\n", TEXT))[0].as_buffer())
     file.write(b"\n")
-    return int(formula.sum())
+    return guarded
+
+
+def _holds_any(cells: pa.Array, characters: str) -> bool:
+    """Search the cells' text as a whole, which is far quicker than cell by cell."""
+    text = bytes(cells.buffers()[2] or b"")
+    return any(character.encode() in text for character in characters)
 
 
 def _wrap(text: pa.Array, where: Bools, before: str, after: str) -> pa.Array:

@@ -1,0 +1,106 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from kicviz.paths import APP_ROOT
+
+SEMICOLONS = b"name;a;b;c\nAnn;1,5;2;7\nBob;2,5;?;1\nCy;3,25;4;2\nDi;1;8;5\n"
+
+
+def visit(**query):
+    app = AppTest.from_file(APP_ROOT / "kicviz" / "ui" / "router.py", default_timeout=60)
+    app.switch_page(str(APP_ROOT / "pages" / "data.py"))
+    app.query_params.update(query)
+    return app.run()
+
+
+def upload(content, name="x.csv", **query):
+    return visit(**query).file_uploader[0].upload(name, content).run()
+
+
+def control(elements, label):
+    return next(element for element in elements if element.label == label)
+
+
+def dataset(app):
+    assert not app.error
+    return app.session_state["upload"].dataset
+
+
+def test_the_example_is_ready_to_score():
+    app = control(visit().button, "Try an example").click().run()
+    assert "400 rows will be scored on 5 features" in app.info[0].value
+    assert control(app.selectbox, "depot").value == "colour"
+    assert app.dataframe[0].value["price"].iloc[0].startswith("£")
+    assert control(app.button, "Choose another file").click().run().file_uploader
+
+
+def test_choices_change_the_data_and_a_link_restores_them():
+    app = upload(SEMICOLONS)
+    assert dataset(app).X[1].tolist() == [2.5, 4, 1]
+    control(app.selectbox, "c").set_value("ignored").run()
+    control(app.button_group, "Missing values").set_value("skip").run()
+    control(app.button_group, "Scaling").set_value("robust").run()
+    control(app.number_input, "Footer rows").set_value(1).run()
+    link = app.session_state["upload"].link_parameters()
+    assert json.loads(link["f_ignore"]) == ["c"]
+    for data in dataset(app), dataset(upload(SEMICOLONS, **link)):
+        assert (data.X.tolist(), data.scaling) == ([[1.5, 2], [3.25, 4]], "robust")
+
+
+def test_the_data_set_is_one_object_until_something_changes():
+    app = upload(SEMICOLONS)
+    first = dataset(app)
+    assert dataset(app.run()) is first
+    app.multiselect[0].select("a").run()
+    assert dataset(app).map is None
+    app.multiselect[0].select("c").run()
+    assert dataset(app).map[0].tolist() == [1.5, 7]
+
+
+def test_bad_values_in_a_link_fall_back():
+    link = {"f_scaling": "huge", "f_ignore": '["zz"]', "f_map": "{", "f_title_rows": "99"}
+    data = dataset(upload(SEMICOLONS, **link, f_missing="skip"))
+    assert (data.X.shape, data.scaling) == ((3, 3), "standard")
+    assert "does not fit this file" in data.notes[0]
+
+
+def test_a_file_that_cannot_be_read_can_be_mended():
+    app = upload(SEMICOLONS[:-5])
+    assert "truncated" in app.error[0].value
+    assert control(app.button, "Find outliers").disabled
+    assert len(dataset(control(app.number_input, "Footer rows").set_value(1).run()).X) == 3
+
+
+def test_a_label_with_many_values_asks_which_marks_outliers():
+    app = control(upload(SEMICOLONS).selectbox, "name").set_value("label").run()
+    assert "has 4 values" in app.error[0].value
+    app.selectbox(key="url_outlier_value").set_value("Cy").run()
+    assert dataset(app).is_outlier.tolist() == [False, False, True, False]
+
+
+def test_many_columns_are_searched_and_changed_together():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(5, 300))).add_prefix("g")
+    app = upload(frame.to_csv(index=False).encode())
+    assert len(app.selectbox) < 30
+    control(app.text_input, "Find columns").set_value("G2").run()
+    control(app.button, "Ignore all 111").click().run()
+    assert dataset(app).X.shape == (5, 189)
+    assert app.session_state["upload"].choices.ignore == ("g2", "g20..g29", "g200..g299")
+
+
+def test_another_visitor_does_not_get_the_upload():
+    assert dataset(upload(SEMICOLONS))
+    assert visit().file_uploader
+
+
+@pytest.mark.parametrize(("key", "opens"), [("secret", True), ("guess é", False), ("", False)])
+def test_the_commands_file_needs_its_key(tmp_path, monkeypatch, key, opens):
+    (tmp_path / "x.csv").write_bytes(SEMICOLONS)
+    monkeypatch.setenv("KICVIZ_FILE", str(tmp_path / "x.csv"))
+    monkeypatch.setenv("KICVIZ_FILE_KEY", "secret")
+    app = visit(key=key)
+    assert (bool(app.dataframe), bool(app.file_uploader)) == (opens, not opens)
