@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 from math import ceil, log, pi, sqrt
 
-from kicviz.arrays import Floats
-from kicviz.scoring.plane.tiles import Tiling
+import numpy as np
 
-T = dict(amp=2e-5, a2=1e-5, sp=2e4, near=1e2, scr=12.0, deg=0.42, side=9.0)
+from kicviz.scoring.plane.tiles import Sites, Tiling
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Cut-offs that aim at a relative error of 1e-5 in φ. Lengths are in units of σ.
+    """Cut-offs that aim at a relative error of 3e-5 in φ. Lengths are in units of σ.
 
     ``contrast`` is about the ratio of φ far from the data, which is 1, to its smallest value.
     An absolute error must shrink with it. The forms below come from the Gaussian's tails, and the
@@ -21,9 +20,10 @@ class Accuracy:
     contrast: float
 
     @classmethod
-    def of(cls, points: Floats, rho: float) -> "Accuracy":
+    def of(cls, sites: Sites, rho: float) -> "Accuracy":
         """m points on one spot leave φ = 1 / (1 + m/ρ) there. The kernel's area is 2π."""
-        crowd = int(Tiling(sqrt(2 * pi)).group(points).sizes.max())
+        tiles = Tiling(sqrt(2 * pi)).group(sites.points)
+        crowd = float(np.add.reduceat(sites.counts[tiles.rows], tiles.bounds[:-1]).max())
         return cls(max(1 + crowd / rho, 100.0))
 
     @property
@@ -34,28 +34,28 @@ class Accuracy:
     @property
     def kernel_reach(self) -> float:
         """The kernel between a query and a point farther than this counts as zero."""
-        return sqrt(2 * log(T["near"] * self.contrast))
+        return sqrt(2 * log(100 * self.contrast))
 
     @property
     def screening(self) -> float:
-        """Points farther than this from a query are hidden from it by those between.
+        """Points farther than this from a query are usually hidden from it by those between.
 
         Among dense data, the ridge weights fall as exp(−κr), where κ = π / √(2 log contrast) is
         the imaginary part of the nearest pole of their spectrum. φ feels their square.
         """
         decay = pi / sqrt(2 * log(self.contrast))
-        return max(T["scr"] / (2 * decay), self.kernel_reach)
+        return max(13 / (2 * decay), self.kernel_reach)
 
     @property
     def spacing(self) -> float:
         """The lattice step h, which leaves a relative ripple of 2 exp(−π² / 2h²) in the kernel."""
-        return pi / sqrt(2 * log(T["sp"] * self.contrast))
+        return pi / sqrt(2 * log(5e4 * self.contrast))
 
     @property
     def amplitude(self) -> float:
         """A feature that stays below this on a tile is left out there."""
-        return min(T["amp"], sqrt(T["a2"] / self.contrast))
+        return min(1.5e-5, sqrt(3e-6 / self.contrast))
 
     def table_size(self, side: float) -> int:
         """Chebyshev nodes along a tile. The spectrum of φ falls as exp(−ω²/8)."""
-        return ceil(T["deg"] * side * sqrt(8 * log(1e6 * self.contrast))) + 10
+        return ceil(0.44 * side * sqrt(8 * log(1e6 * self.contrast))) + 10

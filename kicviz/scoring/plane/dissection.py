@@ -5,169 +5,192 @@ again and again, which gives a tree. On the way up, each node eliminates the var
 outside it uses (multifrontal Cholesky). On the way down, Takahashi's equations give the block of
 H⁻¹ on each node's variables from its parent's. Nothing is approximated.
 
-All matrices are in Fortran order, and only their lower triangles have meaning.
+Symmetric matrices are in Fortran order, and only their lower triangles have meaning.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
 from kicviz.arrays import Floats, Ints
+from kicviz.scoring.plane.tiles import product
+
+Block = Callable[[int], Floats]
+_Slices = tuple[slice, slice]
 
 
 @dataclass
 class _Node:
-    variables: Ints  # sorted by their turn to be eliminated
-    own: int  # the first so many are eliminated here, and the rest are shared
-    children: list["_Node"]
+    """Variables are numbered in the order of elimination. This node takes those in ``own``."""
+
     tile: int  # of a leaf
+    children: list["_Node"]
+    own: range
+    shared: Ints = field(init=False)  # sorted; tiles outside this node use them too
+
+
+@dataclass
+class _Factor:
+    """Of a front [[A, Bᵀ], [B, D]], with A = LLᵀ on the node's own variables."""
+
+    node: _Node
+    inverse_root: Floats  # L⁻¹
+    coupling: Floats  # Z = B A⁻¹
 
 
 class Dissection:
     """The elimination tree for tiles at ``positions`` (t, 2) that use these ``variables``.
 
-    Blocks for tile t, given and returned, list its variables as ``variables[t][order[t]]``.
+    Blocks for tile t, given and returned, list its variables as ``variables[t][order[t]]``. Their
+    rows in ``solve`` are ``numbers[t]``. ``work`` estimates ``invert`` in floating-point operations.
     """
 
     def __init__(self, positions: Ints, variables: list[Ints]) -> None:
-        self._positions = positions
-        self._variables = variables
-        owners = np.repeat(np.arange(len(variables)), [len(used) for used in variables])
-        count = 1 + max(int(used.max(initial=0)) for used in variables)
-        # The box of tile positions in which each variable is used.
-        self._low = np.full((2, count), positions.max())
-        self._high = np.full((2, count), positions.min())
         uses = np.concatenate(variables)
+        places = np.repeat(positions, [len(used) for used in variables], axis=0)
+        self.size = int(uses.max()) + 1
+        # The box of tile positions in which each variable is used: low or high, axis, variable.
+        boxes = np.empty((2, 2, self.size), dtype=np.intp)
+        boxes[0], boxes[1] = positions.max(), positions.min()
         for axis in range(2):
-            np.minimum.at(self._low[axis], uses, positions[owners, axis])
-            np.maximum.at(self._high[axis], uses, positions[owners, axis])
-        self._turn = np.empty(count, dtype=np.intp)
-        self._taken = 0
-        tiles = np.arange(len(variables))
-        self.order: list[Ints] = [tiles[:0]] * len(tiles)
-        self.work = self._stored = self._largest = 0.0
-        self._root = self._build(tiles, self._take_turns(tiles, np.arange(count)))
-        self.peak_bytes = 8 * (self._stored + 4 * self._largest)
+            np.minimum.at(boxes[0, axis], uses, places[:, axis])
+            np.maximum.at(boxes[1, axis], uses, places[:, axis])
+        numbers = np.empty(self.size, dtype=np.intp)
+        tiles, everything = np.arange(len(variables)), np.arange(self.size)
+        self._root = _dissect(positions, boxes, numbers, tiles, everything, 0)
+        self.order = [np.argsort(numbers[used]) for used in variables]
+        self.numbers = [np.sort(numbers[used]) for used in variables]
+        own, shared = np.array(list(self._find_shared(self._root)), dtype=float).T
+        fronts = own + shared
+        self.work = float(np.sum(fronts**3 - shared**3 + 300 * fronts**2 + 1e7))
+        self.peak_bytes = 8 * float(np.sum(own * fronts) + 2 * fronts.max() ** 2)
+        self.nbytes = 16 * len(uses) + 8 * int(shared.sum())
 
-    def _take_turns(self, tiles: Ints, inside: Ints) -> "_Plan":
-        """Halve the tiles, and number the variables ``inside`` them: each half's, then the cut's."""
-        halves: list[_Plan] = []
-        if len(tiles) > 1:
-            axis, cut = self._best_cut(tiles, inside)
-            first = self._positions[tiles, axis] < cut
-            before, after = self._high[axis, inside] < cut, self._low[axis, inside] >= cut
-            halves.append(self._take_turns(tiles[first], inside[before]))
-            halves.append(self._take_turns(tiles[~first], inside[after]))
-            inside = inside[~(before | after)]
-            # In order along the cut, so that a tile's variables lie in a few long runs.
-            inside = inside[np.lexsort((self._high[1 - axis, inside], self._low[1 - axis, inside]))]
-        self._turn[inside] = self._taken + np.arange(len(inside))
-        self._taken += len(inside)
-        return _Plan(int(tiles[0]), self._taken, halves)
-
-    def _best_cut(self, tiles: Ints, inside: Ints) -> tuple[int, int]:
-        """The straight cut that crosses the fewest variables for the balance that it gives."""
-        options = []
-        for axis in range(2):
-            places = np.sort(self._positions[tiles, axis])
-            before = np.flatnonzero(np.diff(places)) + 1
-            if len(before):
-                cuts = places[before]
-                low, high = np.sort(self._low[axis, inside]), np.sort(self._high[axis, inside])
-                crossed = np.searchsorted(low, cuts) - np.searchsorted(high, cuts)
-                price = (crossed + 50) / (before * (len(tiles) - before))
-                options.append((price.min(), axis, int(cuts[price.argmin()])))
-        return min(options)[1:]
-
-    def _build(self, tiles: Ints, plan: "_Plan") -> _Node:
-        children = [self._build(tiles, half) for half in plan.halves]
-        if children:
-            variables = np.union1d(*(child.variables[child.own :] for child in children))
+    def _find_shared(self, node: _Node) -> Iterator[tuple[int, int]]:
+        """Set ``shared`` in a subtree, and yield each node's counts of own and shared variables."""
+        for child in node.children:
+            yield from self._find_shared(child)
+        if node.children:
+            used = np.union1d(*(child.shared for child in node.children))
         else:
-            turns = self._turn[self._variables[plan.tile]]
-            self.order[plan.tile] = np.argsort(turns)
-            variables = np.sort(turns)
-        size, own = len(variables), int(np.searchsorted(variables, plan.end))
-        self.work += size**3 - (size - own) ** 3 + 300 * size**2 + 1e7
-        self._stored += own * size
-        self._largest = max(self._largest, size**2)
-        return _Node(variables, own, children, plan.tile)
+            used = self.numbers[node.tile]
+        node.shared = used[len(node.own) :]
+        yield len(node.own), len(node.shared)
 
-    def invert(self, block: Callable[[int], Floats]) -> Iterator[tuple[int, Floats]]:
+    def invert(self, block: Block) -> Iterator[tuple[int, Floats]]:
         """Given ``block(t)`` = Hₜ, yield each t with the block of H⁻¹ on its variables."""
-        factors: list[tuple[Floats, Floats]] = []
-        nothing_shared = _eliminate(self._root, block, factors)
-        return _substitute(self._root, nothing_shared, factors)
+        factors: list[_Factor] = []
+        waiting = [(self._root, _eliminate(self._root, block, factors))]
+        while waiting:
+            node, inverse = waiting.pop()
+            if node.own:
+                inverse = _extend_inverse(inverse, factors.pop())
+            if not node.children:
+                yield node.tile, inverse
+            waiting += [(child, _restrict(inverse, child, node)) for child in node.children]
+
+    def solve(self, block: Block, right: Floats) -> Floats:
+        """Overwrite ``right`` (size, m) with H⁻¹ right, and return it."""
+        factors: list[_Factor] = []
+        _eliminate(self._root, block, factors)
+        for factor in factors:
+            right[factor.node.shared] -= product(factor.coupling, right[factor.node.own])
+        for factor in reversed(factors):
+            own, root = factor.node.own, factor.inverse_root
+            right[own] = product(root.T, product(root, right[own]))
+            right[own] -= product(factor.coupling.T, right[factor.node.shared])
+        return right
 
 
-@dataclass
-class _Plan:
-    tile: int
-    end: int
-    halves: list["_Plan"]
+def _dissect(
+    positions: Ints, boxes: Ints, numbers: Ints, tiles: Ints, inside: Ints, start: int
+) -> _Node:
+    """Halve ``tiles``, and number the variables ``inside`` them: each half's, then the cut's."""
+    children = []
+    if len(tiles) > 1:
+        low, high = boxes[:, :, inside]
+        axis, cut = _best_cut(positions[tiles], low, high)
+        first, before, after = positions[tiles, axis] < cut, high[axis] < cut, low[axis] >= cut
+        for half, its_own in (tiles[first], before), (tiles[~first], after):
+            children.append(_dissect(positions, boxes, numbers, half, inside[its_own], start))
+            start = children[-1].own.stop
+        # In order along the cut, so that each tile's variables lie in a few long runs.
+        crossed = ~(before | after)
+        inside = inside[crossed][np.lexsort((high[1 - axis, crossed], low[1 - axis, crossed]))]
+    own = range(start, start + len(inside))
+    numbers[inside] = np.arange(own.start, own.stop)
+    return _Node(int(tiles[0]), children, own)
 
 
-def _eliminate(
-    node: _Node, block: Callable[[int], Floats], factors: list[tuple[Floats, Floats]]
-) -> Floats:
-    """With the front [[A, Bᵀ], [B, D]], push L⁻¹ and B A⁻¹, and return D − B A⁻¹ Bᵀ."""
-    own, size = node.own, len(node.variables)
+def _best_cut(positions: Ints, low: Ints, high: Ints) -> tuple[int, int]:
+    """The straight cut that crosses the fewest variables for the balance that it gives."""
+    options = []
+    for axis in range(2):
+        places = np.sort(positions[:, axis])
+        before = np.flatnonzero(np.diff(places)) + 1
+        if len(before):
+            cuts = places[before]
+            crossed = np.sort(low[axis]).searchsorted(cuts) - np.sort(high[axis]).searchsorted(cuts)
+            price = (crossed + 50) / (before * (len(places) - before))
+            options.append((price.min(), axis, int(cuts[price.argmin()])))
+    return min(options)[1:]
+
+
+def _eliminate(node: _Node, block: Block, factors: list[_Factor]) -> Floats:
+    """Append a subtree's factors, and return D − B A⁻¹ Bᵀ on its shared variables."""
+    own = len(node.own)
     if node.children:
         updates = [_eliminate(child, block, factors) for child in node.children]
-        front = np.zeros((size, size), order="F")
-        for child in reversed(node.children):
-            update = updates.pop()
+        front = np.zeros((own + len(node.shared),) * 2, order="F")
+        for child, update in zip(node.children, updates, strict=True):
             for in_child, in_parent in _matching_blocks(child, node):
                 front[in_parent] += update[in_child]
+        del updates, update
     else:
         front = block(node.tile)
     if own == 0:
         return front
     front[np.diag_indices(own)] += 1.0
-    factor, failed = lapack.dpotrf(front[:own, :own], lower=True)
+    root, failed = lapack.dpotrf(front[:own, :own], lower=True)
     if failed:
         raise np.linalg.LinAlgError("the normal matrix is not positive definite")
-    coupling, rest = front[own:, :own], front[own:, own:]
-    if own < size:
-        coupling = blas.dtrsm(1.0, factor, coupling, side=1, lower=True, trans_a=True)
-        rest = blas.dsyrk(-1.0, coupling, 1.0, rest, lower=True)
-        coupling = blas.dtrsm(1.0, factor, coupling, side=1, lower=True, overwrite_b=True)
-    factors.append((factor, coupling))
+    coupling, rest = np.asfortranarray(front[own:, :own]), np.asfortranarray(front[own:, own:])
+    if len(node.shared):
+        coupling = blas.dtrsm(1.0, root, coupling, side=1, lower=True, trans_a=1, overwrite_b=True)
+        rest = blas.dsyrk(-1.0, coupling, 1.0, rest, lower=True, overwrite_c=True)
+        coupling = blas.dtrsm(1.0, root, coupling, side=1, lower=True, overwrite_b=True)
+    factors.append(_Factor(node, lapack.dtrtri(root, lower=True, overwrite_c=True)[0], coupling))
     return rest
 
 
-def _substitute(
-    node: _Node, shared: Floats, factors: list[tuple[Floats, Floats]]
-) -> Iterator[tuple[int, Floats]]:
-    """With S the inverse on the shared variables and Z = B A⁻¹: [[A⁻¹ + ZᵀSZ, ·], [−SZ, S]]."""
-    own, size = node.own, len(node.variables)
-    inverse = shared
-    if own:
-        factor, coupling = factors.pop()
-        corner, _ = lapack.dpotri(factor, lower=True, overwrite_c=True)
-        inverse = np.zeros((size, size), order="F")
-        if own < size:
-            side = blas.dsymm(-1.0, shared, coupling, lower=True)
-            corner = blas.dsyr2k(-0.5, coupling, side, 1.0, corner, trans=1, lower=True)
-            inverse[own:, :own], inverse[own:, own:] = side, shared
-        inverse[:own, :own] = corner
-    if not node.children:
-        yield node.tile, inverse
-    for child in reversed(node.children):
-        part = np.zeros((len(child.variables) - child.own,) * 2, order="F")
-        for in_child, in_parent in _matching_blocks(child, node):
-            part[in_child] = inverse[in_parent]
-        yield from _substitute(child, part, factors)
+def _extend_inverse(shared: Floats, factor: _Factor) -> Floats:
+    """From the block S of H⁻¹ on the shared variables to [[A⁻¹ + ZᵀSZ, ·], [−SZ, S]]."""
+    corner, _ = lapack.dlauum(factor.inverse_root, lower=True, overwrite_c=True)
+    if shared.size == 0:
+        return corner
+    own, coupling = len(corner), factor.coupling
+    side = blas.dsymm(-1.0, shared, coupling, lower=True)
+    inverse = np.zeros((own + len(shared),) * 2, order="F")
+    inverse[:own, :own] = blas.dgemm(-1.0, coupling, side, 1.0, corner, trans_a=True)
+    inverse[own:, :own], inverse[own:, own:] = side, shared
+    return inverse
 
 
-def _matching_blocks(
-    child: _Node, parent: _Node
-) -> Iterator[tuple[tuple[slice, slice], tuple[slice, slice]]]:
+def _restrict(matrix: Floats, child: _Node, parent: _Node) -> Floats:
+    """The part of a matrix on the parent's variables that lies on the child's shared ones."""
+    part = np.zeros((len(child.shared),) * 2, order="F")
+    for in_child, in_parent in _matching_blocks(child, parent):
+        part[in_child] = matrix[in_parent]
+    return part
+
+
+def _matching_blocks(child: _Node, parent: _Node) -> Iterator[tuple[_Slices, _Slices]]:
     """Cover the lower triangle on a child's shared variables with slices of it and its parent."""
-    places = np.searchsorted(parent.variables, child.variables[child.own :])
+    variables = np.concatenate([np.arange(parent.own.start, parent.own.stop), parent.shared])
+    places = np.searchsorted(variables, child.shared)
     starts = np.flatnonzero(np.diff(places, prepend=-2) != 1).tolist()
     runs = [
         (slice(start, stop), slice(places[start], places[start] + stop - start))

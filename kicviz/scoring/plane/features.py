@@ -12,17 +12,23 @@ from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy.linalg import blas
 
 from kicviz.arrays import Floats, Ints
-from kicviz.scoring.plane.accuracy import T, Accuracy
+from kicviz.scoring.plane.accuracy import Accuracy
 from kicviz.scoring.plane.basis import LineBasis
 from kicviz.scoring.plane.dissection import Dissection
-from kicviz.scoring.plane.tiles import STRIDE, Tiling, blocks, position, product
+from kicviz.scoring.plane.tiles import STRIDE, Sites, Tiling, blocks, position, product
+
+# Smaller tiles share most of their features, and larger ones have large dense blocks.
+TILE_SIDE = 9.0
+# A feature whose squares sum to less than this times ρ over the data keeps its prior.
+_UNSEEN = 1e-7
 
 
 class Features:
     """Plans on construction; ``fit`` does the work."""
 
-    def __init__(self, points: Floats, rho: float, accuracy: Accuracy) -> None:
-        self._points, self._rho = points, rho
+    def __init__(self, sites: Sites, rho: float, accuracy: Accuracy) -> None:
+        points = sites.points
+        self._sites, self._rho = sites, rho
         self._tiling = _fitted_tiling(points, accuracy)
         self._basis = LineBasis(self._tiling.side, accuracy)
         self._table_size = accuracy.table_size(self._tiling.side)
@@ -41,12 +47,13 @@ class Features:
 
     @property
     def nbytes(self) -> int:
-        return sum(series.nbytes for series in self._series.values())
+        arrays = [*self._series.values(), *self._pairs]
+        return sum(part.nbytes for part in [*arrays, self._sites, self._members, self._tree])
 
     def _choose_features(self, keys: Ints, amplitude: float) -> tuple[list[Ints], list[Ints]]:
         """Each tile's features, as pairs of line features and as numbers common to all tiles.
 
-        A feature that no training point sees keeps its prior, and needs no variable.
+        A feature that no training point sees needs no variable.
         """
         basis = self._basis
         a, b = np.nonzero(np.outer(basis.height, basis.height) > amplitude)
@@ -57,29 +64,29 @@ class Features:
         energy = np.zeros(names.max() + 1)
         for key, tile_names in zip(self._keys, names, strict=True):
             for rows in blocks(self._members[key]):
-                u, w = self._line_features(key, rows)
-                energy[tile_names] += product(u**2, (w**2).T)[a, b]
-        seen = energy > T.get("en", 1e-7) * min(self._rho, 1.0)
+                u, w = self._line_features(key, self._sites.points[rows])
+                energy[tile_names] += product(u**2 * self._sites.counts[rows], (w**2).T)[a, b]
+        seen = energy > _UNSEEN * min(self._rho, 1.0)
         numbers = np.cumsum(seen) - 1
         pairs = [np.stack([a, b])[:, seen[tile_names]] for tile_names in names]
         return pairs, [numbers[tile_names[seen[tile_names]]] for tile_names in names]
 
-    def _line_features(self, key: int, rows: Ints) -> tuple[Floats, Floats]:
-        x, y = (self._points[rows] - self._tiling.centre(key)).T
+    def _line_features(self, key: int, points: Floats) -> tuple[Floats, Floats]:
+        x, y = (points - self._tiling.centre(key)).T
         return self._basis(x), self._basis(y)
 
-    def _features(self, tile: int, rows: Ints) -> Floats:
-        """v(xᵢ) for these rows, of shape (rows, features), in Fortran order."""
-        u, w = self._line_features(self._keys[tile], rows)
+    def _features(self, tile: int, points: Floats, scale: Floats | float = 1.0) -> Floats:
+        """scale · v(x) for points in a tile, of shape (points, features), in Fortran order."""
+        u, w = self._line_features(self._keys[tile], points)
         a, b = self._pairs[tile]
-        features = u[a]
+        features = (u * scale)[a]
         features *= w[b]
         return features.T
 
     def _normal_block(self, tile: int) -> Floats:
         block = np.zeros((self._pairs[tile].shape[1],) * 2, order="F")
         for rows in blocks(self._members[self._keys[tile]], 512):
-            v = self._features(tile, rows)
+            v = self._features(tile, self._sites.points[rows], np.sqrt(self._sites.counts[rows]))
             block = blas.dsyrk(1 / self._rho, v, 1.0, block, trans=1, lower=True, overwrite_c=True)
         return block
 
@@ -91,19 +98,20 @@ class Features:
         transform[:, 0] /= 2
         products = product((at_nodes[:, None] * at_nodes).reshape(-1, len(nodes)), transform)
         products = products.reshape(len(at_nodes), len(at_nodes), -1)
-        phi = np.empty(len(self._points))
+        points, counts = self._sites.points, self._sites.counts
+        phi = np.empty(len(points))
         for tile, inverse in self._tree.invert(self._normal_block):
             if inverse.size == 0:
                 continue
             key = self._keys[tile]
             self._series[key] = _chebyshev_series(inverse, self._pairs[tile], products)
             for rows in blocks(self._members[key]):
-                phi[rows] = self._evaluate(key, self._points[rows])
+                phi[rows] = self._evaluate(key, points[rows])
                 # Leaving a point out divides by ρ − φ, which for a lone point is too small for
                 # the series. vᵀH⁻¹v is exact for the kernel of the features, so errors cancel.
-                lone = rows[phi[rows] > 0.8 * self._rho]
+                lone = rows[phi[rows] * counts[rows] > 0.8 * self._rho]
                 if len(lone):
-                    v = self._features(tile, lone)
+                    v = self._features(tile, points[lone])
                     solved = blas.dsymm(1.0, inverse, v, side=1, lower=True)
                     phi[lone] = np.einsum("ij,ij->i", solved, v)
         return phi
@@ -116,6 +124,23 @@ class Features:
                     phi[block] = self._evaluate(key, queries[block])
         return phi
 
+    def weights(self, queries: Floats) -> Floats:
+        """θᵢ = v(xᵢ)ᵀ H⁻¹ v(x) / ρ for one row on each site. This factorises H again."""
+        groups = self._tiling.group(queries)
+        right = np.zeros((self._tree.size, len(queries)))
+        for tile, key in enumerate(self._keys):
+            if len(rows := groups[key]):
+                right[np.ix_(self._tree.numbers[tile], rows)] = self._features(
+                    tile, queries[rows]
+                ).T
+        solved = self._tree.solve(self._normal_block, right)
+        theta = np.empty((len(self._sites), len(queries)))
+        for tile, key in enumerate(self._keys):
+            for rows in blocks(self._members[key]):
+                v = self._features(tile, self._sites.points[rows], 1 / self._rho)
+                theta[rows] = product(v, solved[self._tree.numbers[tile]])
+        return theta.T
+
     def _evaluate(self, key: int, queries: Floats) -> Floats:
         local = (queries - self._tiling.centre(key)).T * (2 / self._tiling.side)
         terms = chebvander(local.ravel(), self._table_size - 1).T
@@ -127,7 +152,7 @@ def _fitted_tiling(points: Floats, accuracy: Accuracy) -> Tiling:
     """Tiles of about the best size, of which a whole number spans the data."""
     low, high = points.min(axis=0), points.max(axis=0)
     extent = max(float(np.max(high - low)), 1.0) * 1.001
-    side = max(extent / ceil(extent / T["side"]), accuracy.influence)
+    side = max(extent / ceil(extent / TILE_SIDE), accuracy.influence)
     x, y = ((low + high) / 2 + (np.ceil((high - low) / side) - 1) * side / 2) % side
     return Tiling(side, (float(x), float(y)))
 

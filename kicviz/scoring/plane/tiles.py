@@ -6,6 +6,7 @@ Throughout this package, lengths are in units of σ.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 
 import numpy as np
 from scipy.linalg import blas
@@ -14,7 +15,22 @@ from kicviz.arrays import Floats, Ints
 
 # Tile (i, j) has the key i * STRIDE + j, for |i|, |j| <= _LAST.
 STRIDE = 2**31
-_LAST = 2**30 - 2
+_LAST = 2**30 - 16
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The distinct training points (n, 2), and how many rows lie on each (n,)."""
+
+    points: Floats
+    counts: Floats
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @property
+    def nbytes(self) -> int:
+        return self.points.nbytes + self.counts.nbytes
 
 
 @dataclass(frozen=True)
@@ -24,17 +40,22 @@ class Tiling:
     side: float
     origin: tuple[float, float] = (0.0, 0.0)
 
+    def keys(self, points: Floats) -> Ints:
+        """The tile of each point. All that are very far away share the outermost tiles."""
+        i, j = np.rint(np.clip((points - self.origin) / self.side, -_LAST, _LAST)).astype(np.intp).T
+        return i * STRIDE + j
+
     def group(self, points: Floats, reach: float = 0.0) -> "Groups":
-        """List, for each tile, the points within ``reach`` of it. ``reach`` is at most a side."""
-        scaled = np.clip((points - self.origin) / self.side, -_LAST, _LAST)
-        home = np.rint(scaled)
-        keys = home[:, 0].astype(np.intp) * STRIDE + home[:, 1].astype(np.intp)
-        rows = np.arange(len(points))
+        """List, for each tile, the points within ``reach`` of it."""
+        keys, rows = self.keys(points), np.arange(len(points))
         if reach > 0:
-            steps = np.array([-1, 0, 1])
-            gaps = np.maximum(np.abs((scaled - home)[:, :, None] - steps) - 0.5, 0.0) ** 2
-            close = gaps[:, 0, :, None] + gaps[:, 1, None, :] <= (reach / self.side) ** 2
-            rows, i, j = np.nonzero(close)
+            scaled = (points - self.origin) / self.side
+            steps = np.arange(-ceil(reach / self.side), ceil(reach / self.side) + 1)
+            x, y = (
+                np.maximum(np.abs(offsets - steps[:, None]) - 0.5, 0.0) ** 2
+                for offsets in (scaled - np.rint(scaled)).T
+            )
+            i, j, rows = np.nonzero(x[:, None] + y <= (reach / self.side) ** 2)
             keys = keys[rows] + steps[i] * STRIDE + steps[j]
         order = np.argsort(keys, kind="stable")
         keys = keys[order]
@@ -61,6 +82,10 @@ class Groups:
     @property
     def sizes(self) -> Ints:
         return np.diff(self.bounds)
+
+    @property
+    def nbytes(self) -> int:
+        return self.rows.nbytes + 128 * len(self.keys)
 
     def __getitem__(self, key: int) -> Ints:
         """The rows of one tile; none if it is not listed."""

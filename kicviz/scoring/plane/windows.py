@@ -1,96 +1,192 @@
 """The Gram form, a tile at a time: for data with few points within σ of each other.
 
 The points near a query hide the distant ones from it. So each tile solves the exact problem on
-its window, the points within ``Accuracy.screening`` of it. A window is ordered from the outside
-in. The kernel vector of a query in the tile then starts with zeros, and only the last rows and
-columns of the Cholesky factor are ever used.
+its window, the points within some radius of it. A window is ordered from the outside in. The
+kernel vector of a query in the tile then starts with zeros, and only the last rows and columns of
+the Cholesky factor are needed. m rows on one site act as one row with ρ/m on the diagonal.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import blas, lapack
+from scipy.spatial.distance import cdist
 
 from kicviz.arrays import Floats, Ints
 from kicviz.scoring.plane.accuracy import Accuracy
-from kicviz.scoring.plane.tiles import Tiling, blocks, product
+from kicviz.scoring.plane.tiles import Sites, Tiling, blocks, product
 
 # Factors past this many bytes are not kept, but computed again for each batch of queries.
 _KEPT_BYTES = 400e6
-# With fewer points than this near a tile, Python's overhead outweighs the arithmetic.
-_POINTS_NEAR_A_TILE = 120
+# The batch that estimates of the work allow for: a picture's grid.
+TYPICAL_QUERIES = 20_000
+# What lies beyond a window is judged by its rim, whose effect is mostly several times larger.
+_RIM_WIDTH = 2.0
+_RIM_LIMIT = 6e-5
+_WIDENING = 1.25
+
+
+@dataclass(frozen=True)
+class _Window:
+    """Its sites from the outside in, their Cholesky factor, and how many are out of reach."""
+
+    rows: Ints
+    factor: Floats
+    far: int
+
+    def near(self) -> tuple[Ints, Floats]:
+        return self.rows[self.far :], self.factor[self.far :, self.far :]
 
 
 class Windows:
-    """Plans on construction; ``fit`` does the work."""
+    """Plans on construction; ``fit`` does the work.
 
-    def __init__(self, points: Floats, rho: float, accuracy: Accuracy, density: float) -> None:
-        self._points, self._rho, self._reach = points, rho, accuracy.kernel_reach
-        side = np.sqrt(_POINTS_NEAR_A_TILE / density) - self._reach
-        self._tiling = Tiling(float(np.clip(side, accuracy.screening, 1e3)))
-        self._windows = self._tiling.group(points, accuracy.screening)
+    Tiles whose windows hold more than ``most`` sites are ``crowded``, and left to the caller.
+    """
+
+    def __init__(
+        self, sites: Sites, rho: float, accuracy: Accuracy, side: float, most: float = np.inf
+    ) -> None:
+        self._sites, self._rho, self._accuracy = sites, rho, accuracy
+        self.tiling = Tiling(side)
+        self._windows = self.tiling.group(sites.points, accuracy.screening)
         self._factors: dict[int, tuple[Ints, Floats]] = {}
-        sizes = self._windows.sizes.astype(float)
-        self.work = float(np.sum(sizes**3 / 3 + 300 * sizes**2 + 1e7))
-        self.peak_bytes = 8 * sizes.max() ** 2 * 2 + min(_KEPT_BYTES, 4 * np.sum(sizes**2))
+        is_crowded = self._windows.sizes > most
+        self.crowded = self._windows.keys[is_crowded]
+        sizes = self._windows.sizes[~is_crowded].astype(float)
+        near = sizes * ((side + 2 * accuracy.kernel_reach) / (side + 2 * accuracy.screening)) ** 2
+        self.largest = float(sizes.max(initial=0))
+        self.work = float(
+            np.sum(sizes**3 / 3 + 200 * sizes**2 + 2e7)
+            + np.sum(near**2 + 200 * near) * TYPICAL_QUERIES / len(is_crowded)
+        )
+        self.peak_bytes = 16 * self.largest**2 + min(_KEPT_BYTES, 4 * float(np.sum(near**2)))
 
     @property
     def nbytes(self) -> int:
-        kept = sum(near.nbytes + packed.nbytes for near, packed in self._factors.values())
-        return kept + self._points.nbytes + self._windows.rows.nbytes
+        kept = sum(rows.nbytes + packed.nbytes for rows, packed in self._factors.values())
+        return kept + self._sites.nbytes + self._windows.nbytes
 
     def fit(self) -> Floats:
-        """Return φᵢ = ρ − ρ² Aᵢᵢ, with A = (K + ρI)⁻¹, for the training points."""
-        phi = np.empty(len(self._points))
+        """Return φᵢ = ρ − ρ² Aᵢᵢ, with A = (K + ρI)⁻¹, for the sites; NaN in crowded tiles."""
+        phi = np.full(len(self._sites), np.nan)
         room = _KEPT_BYTES
-        for key, own in self._tiling.group(self._points).items():
-            near, factor = self._factorise(key, own)
+        for key, own in self.tiling.group(self._sites.points).items():
+            if key in self.crowded:
+                continue
+            rows, factor = self._factorise(key, own).near()
             inverse, _ = lapack.dtrtri(factor[-len(own) :, -len(own) :], lower=True)
-            phi[own] = self._rho - self._rho**2 * np.sum(np.tril(inverse) ** 2, axis=0)
+            own, rho = rows[-len(own) :], self._rho / self._sites.counts[rows[-len(own) :]]
+            phi[own] = rho - rho**2 * np.sum(np.tril(inverse) ** 2, axis=0)
             room -= factor.nbytes / 2
             if room > 0:
-                self._factors[key] = near, lapack.dtrttp(factor, uplo="L")[0]
+                self._factors[key] = rows, lapack.dtrttp(factor, uplo="L")[0]
         return phi
 
     def phi(self, queries: Floats) -> Floats:
         """φ(x) = 1 − ‖L⁻¹ kₓ‖²."""
         phi = np.ones(len(queries))
-        for key, rows in self._tiling.group(queries).items():
+        for key, batch in self.tiling.group(queries).items():
             if key in self._factors:
-                near, packed = self._factors[key]
-                factor, _ = lapack.dtpttr(len(near), packed, uplo="L")
-            elif len(self._windows[key]):
-                near, factor = self._factorise(key, rows[:0])
+                rows, packed = self._factors[key]
+                factor, _ = lapack.dtpttr(len(rows), packed, uplo="L")
+            elif self._reaches(key):
+                rows, factor = self._factorise(key, batch[:0]).near()
             else:
                 continue
-            if len(near) == 0:
-                continue
-            centre = self._tiling.centre(key)
-            for block in blocks(rows):
-                k = _kernel(self._points[near] - centre, queries[block] - centre).T
-                k = blas.dtrsm(1.0, factor, k, side=1, lower=True, trans_a=True, overwrite_b=True)
-                phi[block] -= np.einsum("ij,ij->i", k, k)
+            for block in blocks(batch):
+                solved = _forward(factor, _kernel(queries[block], self._sites.points[rows]))
+                phi[block] -= np.einsum("ij,ij->i", solved, solved)
         return phi
 
-    def _factorise(self, key: int, last: Ints) -> tuple[Ints, Floats]:
-        """The points that the tile's kernels reach, ending in ``last``, and their part of L."""
-        window = self._windows[key]
-        centre = self._tiling.centre(key)
-        others = np.delete(window, np.searchsorted(window, last))
-        gaps = np.maximum(np.abs(self._points[others] - centre) - self._tiling.side / 2, 0.0)
-        is_far = np.hypot(*gaps.T) > self._reach
-        near = np.concatenate([others[~is_far], last])
-        local = self._points[np.concatenate([others[is_far], near])] - centre
-        gram = _kernel(local, local).T
-        np.fill_diagonal(gram, 1 + self._rho)
+    def weights(self, queries: Floats) -> Floats:
+        """θ = (K + ρI)⁻¹ kₓ, for one row on each site.
+
+        φ feels the square of an error in θ, so θ needs a wider window than φ does.
+        """
+        theta = np.zeros((len(queries), len(self._sites)))
+        for weights, query in zip(theta, queries, strict=True):
+            distances = cdist(query[None], self._sites.points)[0]
+            rows = np.flatnonzero(distances <= 2.5 * self._accuracy.screening)
+            rows = rows[np.argsort(distances[rows])[: max(4000, int(self.largest))]]
+            if len(rows):
+                k = _kernel(self._sites.points[rows], query[None])
+                weights[rows] = lapack.dpotrs(self._cholesky(rows), k, lower=True)[0][:, 0]
+        return theta / self._sites.counts
+
+    def _gaps(self, key: int, rows: Ints) -> Floats:
+        """How far these sites are from a tile."""
+        offsets = np.abs(self._sites.points[rows] - self.tiling.centre(key))
+        return np.hypot(*np.maximum(offsets - self.tiling.side / 2, 0.0).T)
+
+    def _reaches(self, key: int) -> bool:
+        rows = self._windows[key]
+        return len(rows) > 0 and bool(self._gaps(key, rows).min() <= self._accuracy.kernel_reach)
+
+    def _factorise(self, key: int, own: Ints) -> _Window:
+        """Widen a tile's window until its rim has no effect. The sites ``own`` come last."""
+        rows, radius = self._windows[key], self._accuracy.screening
+        while True:
+            gaps = self._gaps(key, rows)
+            gaps[np.isin(rows, own, kind="table")] = -1.0
+            order = np.argsort(-gaps)[np.count_nonzero(gaps > radius) :]
+            far = np.count_nonzero(gaps[order] > self._accuracy.kernel_reach)
+            rim = np.count_nonzero(gaps[order] > radius - _RIM_WIDTH)
+            window = _Window(rows[order], self._cholesky(rows[order]), int(far))
+            if (
+                len(order) == len(self._sites)
+                or self._rim_effect(key, window, int(rim)) < _RIM_LIMIT
+            ):
+                return window
+            rows, radius = np.arange(len(self._sites)), _WIDENING * radius
+
+    def _rim_effect(self, key: int, window: _Window, rim: int) -> float:
+        """Estimate by what fraction the first ``rim`` sites lower φ on the edge of the tile.
+
+        With t their ridge weights and B their block of (K + ρI)⁻¹, they lower it by tᵀB⁻¹t. That is
+        at least (uᵀt)² / uᵀBu for any u. Of two guesses, u = t is good on scattered points, and
+        u = (K + ρI) t on lattices, where the weights die away much more slowly.
+        """
+        if rim == 0:
+            return 0.0
+        probes = self.tiling.centre(key) + self.tiling.side * _EDGE
+        solved = _forward(window.factor, _kernel(probes, self._sites.points[window.rows]))
+        phi = 1 - np.sum(solved**2, axis=1)
+        t = blas.dtrsm(1.0, window.factor, solved, side=1, lower=True, overwrite_b=True)[:, :rim]
+        root = np.tril(window.factor[:rim, :rim])
+        u = np.zeros((2 * len(t), len(window.rows)), order="F")
+        u[:, :rim] = np.concatenate([t, product(product(t, root), root.T)])
+        gain = np.sum(u[:, :rim].reshape(2, -1, rim) * t, axis=2) ** 2
+        curvature = np.sum(_forward(window.factor, u) ** 2, axis=1).reshape(2, -1)
+        return float(np.max(gain / (curvature * phi + 1e-300)))
+
+    def _cholesky(self, rows: Ints) -> Floats:
+        points = self._sites.points[rows]
+        gram = _kernel(points, points)
+        np.fill_diagonal(gram, 1 + self._rho / self._sites.counts[rows])
         factor, failed = lapack.dpotrf(gram, lower=True, overwrite_a=True, clean=False)
         if failed:
             raise np.linalg.LinAlgError("K + ρI is not positive definite")
-        start = len(local) - len(near)
-        return near, factor[start:, start:]
+        return factor
+
+
+def _square_edge(per_side: int) -> Floats:
+    """Points round a square of side 1."""
+    along, across = np.arange(per_side) / per_side - 0.5, np.full(per_side, 0.5)
+    half = np.concatenate([np.column_stack([along, across]), np.column_stack([across, -along])])
+    return np.concatenate([half, -half])
+
+
+_EDGE = _square_edge(6)
+
+
+def _forward(factor: Floats, rows: Floats) -> Floats:
+    """L⁻¹ applied to each row, in place."""
+    return blas.dtrsm(1.0, factor, rows, side=1, lower=True, trans_a=True, overwrite_b=True)
 
 
 def _kernel(a: Floats, b: Floats) -> Floats:
-    """exp(−‖a − b‖²/2), the exponent from one product. Both must be near the origin."""
-    left = np.column_stack([a, -0.5 * np.sum(a * a, axis=1), np.ones(len(a))])
-    right = np.column_stack([b, np.ones(len(b)), -0.5 * np.sum(b * b, axis=1)])
-    exponent = product(left, right.T)
+    """exp(−‖a − b‖²/2), of shape (len(a), len(b)), in Fortran order, with no subnormal numbers."""
+    exponent = cdist(b, a, "sqeuclidean").T
+    exponent *= -0.5
     return np.exp(np.maximum(exponent, -80.0, out=exponent), out=exponent)
