@@ -108,6 +108,8 @@ class Scorer(OutlierMixin, BaseEstimator):
             )
         except ValueError as error:
             raise KicvizError(_one_line(error)) from None
+        except np.exceptions.DTypePromotionError:
+            raise KicvizError("Every column must hold numbers, not dates or text.") from None
         require_finite(rows)
         return rows
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import blas
 from scipy.spatial.distance import cdist
 
 from kicviz.arrays import Floats
@@ -28,7 +29,7 @@ class Polynomial:
     degree: int
 
     def __call__(self, A: Floats, B: Floats) -> Floats:
-        base = A @ B.T
+        base = _inner_products(A, B)
         base += 1
         return _power(base, self.degree)
 
@@ -62,7 +63,7 @@ class Gaussian:
             factor = -0.5
         else:
             A, B = A - self.centre, B - self.centre
-            exponent = A @ B.T
+            exponent = _inner_products(A, B)
             exponent -= squared_lengths(A.T)[:, None] / 2
             exponent -= squared_lengths(B.T) / 2
             factor = 1.0
@@ -142,6 +143,11 @@ def indefinite_error(kernel: Kernel) -> KicvizError:
     if isinstance(kernel, Custom):
         return KicvizError("The kernel is not positive semi-definite on these rows.")
     return KicvizError("ρ is lost in the rounding of the kernel matrix. Lower C or raise rho.")
+
+
+def _inner_products(A: Floats, B: Floats) -> Floats:
+    """A Bᵀ by SciPy's BLAS, which the solvers call next. NumPy's threads would compete with its."""
+    return blas.dgemm(1.0, B.T, A.T, trans_a=True).T
 
 
 def _power(base: Floats, degree: int) -> Floats:

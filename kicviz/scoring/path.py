@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 from scipy.linalg import blas, lapack
 
 from kicviz.arrays import Floats
@@ -87,13 +86,12 @@ def c_path(
     else:
         features = _cholesky_features(X, function, max(Cs))
     rhos = np.array([regulariser_for(n, C)(features.norm) for C in Cs])
-    spectrum, W = scipy.linalg.eigh(
-        features.moments, lower=True, overwrite_a=True, check_finite=False, driver="evd"
-    )
+    # Unlike SciPy's, NumPy's eigh lets other threads run meanwhile.
+    spectrum, W = np.linalg.eigh(features.moments)
     gains = n / (np.maximum(spectrum, 0) + rhos[:, None])
 
     def along(f: Floats) -> Floats:
-        return gains @ blas.dgemm(1.0, W, f, trans_a=True) ** 2
+        return blas.dgemm(1.0, gains, blas.dgemm(1.0, W.T, f) ** 2)
 
     scores = np.hstack([along(features.training(block)) for block in blocks(n, len(W))])
     at = None
@@ -108,7 +106,7 @@ def c_path(
 
 def _monomial_features(X: Floats, degree: int) -> _Features:
     monomials = Monomials(X.shape[1], degree)
-    require_memory(4 * monomials.size**2, "This sweep", "Lower the degree.")
+    require_memory(5 * monomials.size**2, "This sweep", "Lower the degree.")
     weights = monomials.weights()
     moments = weighted_moments(monomials, weights, X)
 
@@ -128,7 +126,7 @@ def _cholesky_features(X: Floats, kernel: Kernel, largest_C: float) -> _Features
     n = len(X)
     if n > MOST_GRAM_ROWS:
         raise KicvizError(f"This sweep takes at most {MOST_GRAM_ROWS:,} rows, not {n:,}.")
-    require_memory(5 * n * n, f"A sweep on {n:,} rows", "Use fewer rows.")
+    require_memory(6 * n * n, f"A sweep on {n:,} rows", "Use fewer rows.")
     K = gram_matrix(kernel, X)
     norm, own = frobenius_norm(K), K.diagonal().copy()
     negligible = max(_TOLERANCE * regulariser_for(n, largest_C)(norm) / n, 1e-15 * own.max())
@@ -137,7 +135,7 @@ def _cholesky_features(X: Floats, kernel: Kernel, largest_C: float) -> _Features
     del K, L
     if rank == 0 or (squared_lengths(F) > own[pivots - 1] + 1e-6 * own.max()).any():
         raise indefinite_error(kernel)
-    basis, corner, places = X[pivots[:rank] - 1], F[:, :rank], np.argsort(pivots)
+    basis, corner, places = X[pivots[:rank] - 1], np.asfortranarray(F[:, :rank]), np.argsort(pivots)
 
     def query(Z: Floats) -> tuple[Floats, Floats]:
         f = blas.dtrsm(1.0, corner, kernel(Z, basis).T, trans_a=True, overwrite_b=True)

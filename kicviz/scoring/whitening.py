@@ -3,6 +3,7 @@
 import numpy as np
 
 from kicviz.arrays import Floats
+from kicviz.scoring.memory import require_memory
 from kicviz.scoring.moments import inverse_root, moment_root, moment_sum, overflow_error
 
 _EPSILON = float(np.finfo(np.float64).eps)
@@ -29,11 +30,15 @@ class Whitening:
         rounding = _EPSILON * np.maximum(np.abs(low), np.abs(high)) / self._unit
 
         self._precision: type = np.float64
-        matrix = inverse_root(moment_sum(self._centred, p, X) / n)
+        require_memory(3 * p * min(n, p), f"IC on {p:,} features", "Use KIC.")
+        matrix = inverse_root(moment_sum(self._centred, p, X) / n) if n > p else None
         if matrix is None:
-            # The column of ones takes up the rounding in the mean.
-            R = moment_root(self._with_ones, X, np.zeros((p + 1, p + 1)))[1:, 1:]
-            _, spreads, directions = np.linalg.svd(R / np.sqrt(n))
+            # Factoring out a column of ones removes the rounding in the mean.
+            if n > p:
+                R = moment_root(self._with_ones, X, np.zeros((p + 1, p + 1)))
+            else:
+                R = np.linalg.qr(self._with_ones(X).T, mode="r")
+            _, spreads, directions = np.linalg.svd(R[1:, 1:] / np.sqrt(n), full_matrices=False)
             real = spreads > 4 * (np.abs(directions) @ rounding) + 8 * p * _EPSILON * spreads[0]
             matrix = directions[real] / spreads[real, None]
         self._matrix = matrix

@@ -114,6 +114,7 @@ def test_frames_pipelines_pickles_and_float32(model):
         (np.empty((0, 2)), "0 sample"),
         (np.arange(500.0), r"got 1D array instead\. Reshape"),
         ([["a", "b"], ["c", "d"]], "string"),
+        (pd.DataFrame({"day": pd.date_range("2020", periods=2), "x": [1.0, 2.0]}), "dates"),
     ],
 )
 def test_bad_data_is_named_in_one_line(estimator, rows, cause):

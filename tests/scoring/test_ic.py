@@ -65,8 +65,9 @@ def test_the_ranks_of_the_papers_singular_sets(name, rank, s):
         (np.column_stack([NORMAL, NORMAL @ [0.3, 0.7]]), 2, 6),
         (np.column_stack([NORMAL[:, 0], NORMAL[:, 1] > 0]), 3, 7),
         (np.column_stack([oracles.cloud(700, 32), np.arange(700) % 2]), 2, 594),
+        (oracles.cloud(10, 50)[np.arange(17) % 10], 1, 10),
     ],
-    ids=["circle", "circle-8", "constant", "dependent", "binary", "wide-binary"],
+    ids=["circle", "circle-8", "constant", "dependent", "binary", "wide-binary", "few-rows"],
 )
 def test_a_singular_matrix_gives_way_to_its_pseudo_inverse(X, degree, rank):
     with pytest.warns(KicvizWarning, match=f"rank {rank} of"):

@@ -56,6 +56,13 @@ def test_rbf_is_right_far_from_the_origin_and_beside_a_remote_row(p):
         assert_allclose(model.outlier_score(queries), exact, rtol=1e-8)
 
 
+def test_the_gram_form_still_ranks_rows_that_one_remote_row_dwarfs():
+    rows = np.vstack([X, [1e5, 0, 0]])
+    gram, feature = (KIC(solver=name).fit(rows).decision_scores_ for name in ("gram", "feature"))
+    assert np.median(feature) < 1e-9
+    assert_allclose(gram, feature, rtol=1e-8)
+
+
 def test_the_gram_form_is_right_across_block_boundaries():
     points = oracles.cloud(1100, 5)
     model, exact = KIC("rbf").fit(points), oracles.kic(points, points, oracles.rbf(np.sqrt(5) / 2))

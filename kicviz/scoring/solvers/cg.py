@@ -22,7 +22,7 @@ class ConjugateGradientSolver(DenseSolver):
         return in_blocks(self._phi, self._rows, len(self._rows))
 
     def _phi(self, Z: Floats) -> Floats:
-        return self._minimise(Z, tolerance=1e-12)[1]
+        return self._minimise(Z, tolerance=1e-9)[1]
 
     def _weights(self, Z: Floats) -> Floats:
         return self._minimise(Z, tolerance=1e-20)[0]

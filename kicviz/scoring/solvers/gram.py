@@ -26,7 +26,7 @@ class DenseSolver:
         )
         order = canonical_order(X)
         self._places = np.argsort(order)
-        self._rows = np.asarray(X[order], dtype=np.float64)
+        self._rows = np.ascontiguousarray(X[order], dtype=np.float64)
         self._kernel = kernel
         self._matrix = gram_matrix(kernel, self._rows)
         self.rho = regulariser(frobenius_norm(self._matrix))
@@ -68,7 +68,11 @@ class GramSolver(DenseSolver):
         )
         if failed:
             raise indefinite_error(self._kernel)
-        return self.rho * (1 - self.rho * _inverse_diagonal(self._matrix))
+        phi = self.rho * (1 - self.rho * _inverse_diagonal(self._matrix))
+        # Where ρ dwarfs φ, as it does beside one remote row, that difference cancels.
+        lost = phi < 1e-6 * self.rho
+        phi[lost] = in_blocks(self._phi, self._rows[lost], len(phi))
+        return phi
 
     def _phi(self, Z: Floats) -> Floats:
         columns = self._kernel(Z, self._rows).T

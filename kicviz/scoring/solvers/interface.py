@@ -8,6 +8,7 @@ from scipy.linalg import blas
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
+from kicviz.scoring.moments import overflow_error
 
 # Maps ‖K‖_F to ρ.
 Regulariser = Callable[[float], float]
@@ -31,6 +32,8 @@ def regulariser_for(n: int, C: float, rho: float | None = None) -> Regulariser:
     """ρ = ‖K‖_F / (C √n), unless ``rho`` is given."""
 
     def regulariser(norm: float) -> float:
+        if not math.isfinite(norm):
+            raise overflow_error()
         value = norm / (C * math.sqrt(n)) if rho is None else rho
         if not 0 < value < math.inf:
             raise KicvizError(f"ρ = ‖K‖ / (C √n) comes to {value:g}. Check C and the kernel.")

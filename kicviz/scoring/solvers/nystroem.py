@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from kicviz.arrays import Floats
+from kicviz.arrays import Floats, Ints
 from kicviz.scoring.kernels import Custom, Kernel, gram_matrix, indefinite_error
 from kicviz.scoring.memory import blocks, in_blocks, require_memory
 from kicviz.scoring.moments import overflow_error, squared_lengths
@@ -108,7 +108,7 @@ class NystroemSolver:
         inverse = lapack.dtrtri(np.tril(L[:rank, :rank]), lower=True)[0]
         self._projector = np.asfortranarray(inverse / scale[chosen])
 
-    def _estimate_norm(self, sample: np.ndarray) -> float:
+    def _estimate_norm(self, sample: Ints) -> float:
         """‖K‖_F: exact for pairs of equal rows, and from the pairs in ``sample`` for the rest."""
         index = self._index
         own = in_blocks(self._kernel.diagonal, self._X, 1)
@@ -120,7 +120,9 @@ class NystroemSolver:
         pairs = 0.0
         for block in blocks(len(rows), len(rows)):
             earlier = np.tril(self._kernel(rows[block], rows[: block.stop]), block.start - 1)
-            pairs += 2 * counts[block] @ (earlier / unit) ** 2 @ counts[: block.stop]
+            pairs += 2 * np.einsum(
+                "i,ij,j", counts[block], (earlier / unit) ** 2, counts[: block.stop]
+            )
         if len(rows) > 1:
             all_pairs = len(self._X) ** 2 - np.sum(index.counts**2.0)
             pairs *= all_pairs / (counts.sum() ** 2 - np.sum(counts**2))
