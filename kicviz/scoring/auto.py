@@ -27,7 +27,7 @@ _MOST_VALUES = 2**23
 class AutoChristoffel(Scorer):
     """Score points by √(bulk · shape), raised where one feature or one correlation is far out.
 
-    ``bulk`` is KIC of degree 1, filtered three times down to the most ordinary half of the rows.
+    ``bulk`` is KIC of degree 1 on the most ordinary half of the rows, found by repeated filtering.
     ``shape`` is KIC-RBF on the 80% that ``bulk`` finds most ordinary, with σ from the spacing of
     the rows. Two checks each multiply the score by max(1, q / fence)²: ``feature``, IC of degree 1
     on the column that is farthest past its fence, and ``correlation``, a barely regularised KIC of

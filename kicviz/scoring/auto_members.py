@@ -10,7 +10,7 @@ from sklearn.metrics.pairwise import euclidean_distances
 from kicviz.arrays import Floats, Ints
 from kicviz.scoring.auto_views import Views
 from kicviz.scoring.kernels import Gaussian, Polynomial
-from kicviz.scoring.ordering import order_by_score
+from kicviz.scoring.ordering import RowIndex, order_by_score
 from kicviz.scoring.signal import left_out
 from kicviz.scoring.solvers.choice import fit_solver
 from kicviz.scoring.solvers.interface import Solver, regulariser_for
@@ -70,13 +70,14 @@ def fit_bulk(views: Views, sample: Floats, recipe: Recipe) -> tuple[Member, Ints
     """Filtered KIC of degree 1, and the sample's rows from the most ordinary to the least."""
     seen = views.softened(sample)
     unit = math.sqrt(seen.var(axis=0).sum()) or 1.0
-    rows = np.arange(len(seen))
-    for _ in range(recipe.bulk_passes + 1):
+    # The first half is the one nearest the median: a fit on all rows would favour a tight clump.
+    order = order_by_score((views.squashed(sample) ** 2).sum(axis=1), sample)
+    for _ in range(recipe.bulk_passes):
+        rows = np.sort(order[: max(2, math.ceil(recipe.bulk_keep * len(order)))])
         # The 50 guards a fit on few rows against their chance correlations.
         member = _fit_linear(views.softened, seen, rows, unit, recipe.bulk_ridge * (len(rows) + 50))
         scores = member.as_score(member.solver.phi((seen - member.centre) / unit))
         order = order_by_score(member.held_out(scores), sample)
-        rows = np.sort(order[: max(2, math.ceil(recipe.bulk_keep * len(order)))])
     return member, order
 
 
@@ -98,12 +99,12 @@ def fit_shape(view: View, sample: Floats, kept: Ints, recipe: Recipe) -> tuple[M
 
 
 def fit_correlation(views: Views, sample: Floats, recipe: Recipe) -> tuple[Member, float]:
-    """Barely regularised KIC of degree 1 on every row, and its fence."""
+    """Barely regularised KIC of degree 1 on every row, and its fence among distinct rows."""
     n, p = len(sample), views.varying
     rho = recipe.correlation_ridge * n / p
     member = _fit_linear(views.standard, views.standard(sample), np.arange(n), math.sqrt(p), rho)
     held_out = member.held_out(member.as_score(member.solver.training_phi))
-    return member, float(fence(held_out, recipe.tail))
+    return member, float(fence(held_out[RowIndex(sample).first], recipe.tail))
 
 
 def column_scores(views: Views, X: Floats) -> Floats:
