@@ -70,8 +70,9 @@ def pictures(page: Page) -> dict[str, int]:
         page.evaluate(
             f"""{PANELS}.map((panel) => {{
                 const canvas = panel.querySelector("canvas");
-                const image = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-                const sum = new Int32Array(image.data.buffer).reduce((h, v) => (Math.imul(h, 31) + v) | 0);
+                const {{ width, height }} = canvas;
+                const {{ buffer }} = canvas.getContext("2d").getImageData(0, 0, width, height).data;
+                const sum = new Int32Array(buffer).reduce((h, v) => (Math.imul(h, 31) + v) | 0);
                 return [panel.dataset.panel, sum];
             }})"""
         )

@@ -80,10 +80,6 @@ export default class Explorer {
     return this.panels.some((panel) => panel.busy);
   }
 
-  get columns() {
-    return this.panels.length > 4 ? 3 : this.panels.length;
-  }
-
   // The scene's points, or those that the person has placed.
   get points() {
     const xy = this.state.points;
@@ -194,7 +190,7 @@ export default class Explorer {
     });
     for (const panel of old) if (!this.panels.includes(panel)) panel.requests.close();
     this.grid.replaceChildren(...this.panels.map((panel) => panel.element));
-    this.root.style.setProperty("--columns", this.columns);
+    this.root.style.setProperty("--columns", this.data.columns);
     this.root.dataset.count = this.panels.length;
   }
 

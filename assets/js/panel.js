@@ -122,7 +122,9 @@ export class Panel {
     context.scale(pixels / side, pixels / side);
     const radius = Math.max(stage.radius + 1.6, side / 130);
     if (top && stage.marked) {
-      drawRings(context, top.xy, { view, side, radius, colour: theme.ink, width: 1.4 });
+      // Without a red contour the rings take its colour, which no score has.
+      const colour = frame.field ? theme.ink : theme.cut;
+      drawRings(context, top.xy, { view, side, radius, colour, width: 1.5 });
     }
     if (frame?.probe) drawProbe(context, stage.points.xy, frame.probe, stage);
     if (state.lasso?.length) drawLasso(context, state.lasso, stage);

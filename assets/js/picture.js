@@ -17,7 +17,7 @@ function flow(pieces, widthOf, width) {
 
 export function savePicture(explorer) {
   const { panels, theme, data } = explorer;
-  const columns = explorer.columns;
+  const { columns } = data;
   const cellHeight = TITLE + SIDE + BAR_HEIGHT + 4 + LINE;
   const width = columns * (SIDE + GAP) + GAP;
   const canvas = el("canvas");

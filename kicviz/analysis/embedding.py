@@ -18,6 +18,7 @@ PERPLEXITY = 30.0
 _PCA_WIDTH = 50
 _FEWEST_ROWS = 5
 _BARNES_HUT_ROWS = 10_000
+_THREADED_ROWS = 2_000  # On fewer, threads mostly wait for each other, above all on a busy server.
 _EARLY_STEPS, _LATE_STEPS, _STEPS_PER_REPORT = 250, 500, 10
 
 
@@ -95,7 +96,7 @@ def _tsne(X: Floats, perplexity: float, seed: int, progress: Progress | None) ->
         neighbors="exact",
         callbacks=report,
         callbacks_every_iters=_STEPS_PER_REPORT,
-        n_jobs=-1,
+        n_jobs=1 if len(X) < _THREADED_ROWS else -1,
         random_state=seed,
     )
     return np.array(tsne.fit(X), dtype=np.float64)

@@ -66,6 +66,11 @@ class Panel:
         return settings
 
 
+def columns_for(count: int) -> int:
+    """How many of ``count`` panels stand side by side."""
+    return count if count <= 4 else 3
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """What is kept of a fit after its model, which may be far larger, has been dropped.

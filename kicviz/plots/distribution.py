@@ -7,17 +7,16 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from kicviz.analysis.panels import colour_span, log_scores
+from kicviz.analysis.panels import colour_span, columns_for, log_scores
 from kicviz.analysis.ranking import Ranking
 from kicviz.plots.palette import CUT, MUTED
 
 _BINS = 50
-_COLUMNS = 3
 
 
 def distribution_figure(rankings: Mapping[str, Ranking], k: int) -> go.Figure:
     """One histogram for each method. Both axes are logarithmic, so single rows stay visible."""
-    columns = min(len(rankings), _COLUMNS)
+    columns = columns_for(len(rankings))
     rows = math.ceil(len(rankings) / columns)
     figure = make_subplots(rows, columns, subplot_titles=list(rankings), vertical_spacing=0.2)
     for number, ranking in enumerate(rankings.values()):

@@ -9,13 +9,12 @@ from plotly.basedatatypes import BaseTraceType
 from plotly.subplots import make_subplots
 
 from kicviz.analysis.colouring import colouring
-from kicviz.analysis.panels import Fit, log_scores
+from kicviz.analysis.panels import Fit, columns_for, log_scores
 from kicviz.analysis.scene import View
 from kicviz.arrays import Floats, Ints
 from kicviz.plots import palette
 from kicviz.plots.text import plain
 
-_COLUMNS = 3
 _SIDE = 440
 _BANDS = 12
 
@@ -45,7 +44,7 @@ def contour_traces(
 
 def level_sets_figure(fits: Sequence[Fit], k: int, view: View) -> go.Figure:
     """Square panels with linked zoom."""
-    columns = min(len(fits), _COLUMNS)
+    columns = columns_for(len(fits))
     rows = math.ceil(len(fits) / columns)
     titles = [f"<b>{fit.panel.method.label}</b>  {fit.caption}" for fit in fits]
     figure = make_subplots(

@@ -36,7 +36,7 @@ def show_findings(fits: Sequence[Fit], query: Query) -> None:
     if name not in _TABS:
         name = "why" if len(selection) else "top"
     names = {label: name for name, label in _TABS.items()}
-    tabs = st.tabs(
+    tabs = st.container(key="findings").tabs(
         list(names), **url.bind("tab", _TABS[name], lambda label: url.update(tab=names[label]))
     )
     with tabs[list(_TABS).index(name)]:

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from kicviz.analysis.panels import Fit
+from kicviz.analysis.panels import Fit, columns_for
 from kicviz.analysis.scene import Scene
 from kicviz.arrays import Ints
 from kicviz.plots.images import image_uri
 from kicviz.ui import url
 from kicviz.ui.component import mount
 
-_COLUMNS = 3
+_MOST_IN_WORDS = 3  # Methods whose agreement a sentence can hold.
 _MOST_IMAGES = 200
 _MOST_FEATURES = 30
 _MOST_LISTED = 1_000
@@ -30,12 +30,13 @@ def show_leaders(fits: Sequence[Fit], k: int, selection: Ints) -> None:
     if scene.dataset.image_shape:
         _show_images(scene, scene.dataset.image_shape, tops, common, selection)
     else:
-        for start in range(0, len(fits), _COLUMNS):
-            columns = st.columns(min(len(fits), _COLUMNS))
+        abreast = columns_for(len(fits))
+        for start in range(0, len(fits), abreast):
+            columns = st.columns(abreast)
             for column, fit in zip(columns, fits[start:], strict=False):
                 with column:
                     _show_table(fit, tops[fit.panel.label])
-    if len(fits) > _COLUMNS:
+    if len(fits) > _MOST_IN_WORDS:
         shared = {a: {b: _shared(tops[a], tops[b]) for b in tops} for a in tops}
         st.caption(f"Rows that two methods' top {k:,} share")
         st.table(pd.DataFrame(shared), border="horizontal", width="content")
@@ -66,7 +67,7 @@ def _shared(first: Ints, second: Ints) -> int:
 def _agreement(tops: dict[str, Ints], common: int) -> str:
     k = len(next(iter(tops.values())))
     text = f"**{common:,} of {k:,}** rows are in every method's top {k:,}."
-    if len(tops) == _COLUMNS:
+    if len(tops) == _MOST_IN_WORDS:
         pairs = (f"{a} and {b} {_shared(tops[a], tops[b]):,}" for a, b in combinations(tops, 2))
         text += f" Shared by pairs: {'; '.join(pairs)}."
     return text

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from kicviz.analysis.panels import Panel
+from kicviz.analysis.panels import Panel, columns_for
 from kicviz.analysis.scene import Scene
 from kicviz.ui import settings, url
 from kicviz.ui.component import mount
@@ -61,6 +61,7 @@ def show_panels(
         "home": list(scene.home),
         "onMap": scene.on_map,
         "notes": [scene.description, *scene.notes],
+        "columns": columns_for(len(panels)),
         "mode": mode,
         "mostPlaced": MOST_PLACED,
         "sliders": [dataclasses.asdict(s) for s in sliders if s.name not in hidden],

@@ -27,7 +27,7 @@ LESSONS = {
         "$M$. The inverse Christoffel function, IC, is then small only where the data lies.",
         r"q(x) = v(x)^\top M^{-1}\, v(x)",
         "Set $d = 1$: $q$ is one plus the squared Mahalanobis distance, and misses the gap. Raise "
-        "$d$ and the gap appears. The mean score is always $s$, the count of powers.",
+        "$d$, and it appears. The mean score is always $s$, the count of powers.",
         charts.polynomial,
     ),
     "level-sets": Lesson(
