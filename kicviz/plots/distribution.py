@@ -38,8 +38,10 @@ def distribution_figure(rankings: Mapping[str, Ranking], k: int) -> go.Figure:
             )
             figure.add_trace(bars, **cell)
         figure.add_vline(max(ranking.cut(k), 10**low), line_color=CUT, line_width=2, **cell)
+        ticks = [float(f"{score:.3g}") for score in np.logspace(low, high, 5)]
+        figure.update_xaxes(tickvals=ticks, ticktext=[f"{tick:,g}" for tick in ticks], **cell)
         figure.update_yaxes(range=[-0.3, np.log10(everyone.max()) + 0.15], **cell)
-    figure.update_xaxes(type="log", title="score", minorloglabels="complete")
+    figure.update_xaxes(type="log", title="score")
     figure.update_yaxes(type="log", dtick=1)
     figure.update_yaxes(title="rows", col=1)
     figure.update_layout(

@@ -63,7 +63,7 @@ def level_sets_figure(fits: Sequence[Fit], k: int, view: View) -> go.Figure:
         width=_SIDE * columns + 20,
         height=(_SIDE + 20) * rows + 70,
         margin={"l": 10, "r": 10, "t": 40, "b": 55},
-        legend={"orientation": "h", "y": 0, "yanchor": "top", "itemsizing": "constant"},
+        legend={"orientation": "h", "y": -0.02, "yanchor": "top", "itemsizing": "constant"},
     )
     return figure
 
@@ -133,6 +133,11 @@ def _panel_traces(
         marker = {"size": size, "color": log_scores(ranking.scores[scene.drawn])}
         marker |= {"colorscale": list(palette.SCORE["light"]), "cmin": span[0], "cmax": span[1]}
         traces.append(markers(scene.drawn, marker, showlegend=False))
-    ring = {"size": size + 5, "color": "black", "symbol": "circle-open", "line": {"width": 1.5}}
+    ring = {
+        "size": size + 5,
+        "color": "black" if scene.on_map else palette.CUT,
+        "symbol": "circle-open",
+        "line": {"width": 1.5},
+    }
     traces.append(markers(ranking.order[:k], ring, name=f"top {k:,}", showlegend=legend))
     return traces

@@ -44,7 +44,7 @@ def show_explore() -> None:
             _suggest(scene, panels)
             st.rerun()
         if suggestion := st.session_state.pop("suggestion", None):
-            st.toast(suggestion, duration="long")
+            st.toast(suggestion)
 
     show_panels(scene, panels, settings.sliders(scene), query, on_select=open_why)
     st.caption(literal(scene.description))
@@ -90,4 +90,4 @@ def _suggest(scene: Scene, panels: tuple[Panel, ...]) -> None:
         _set_panels([shown.name for shown in (*panels[: settings.MOST_PANELS - 1], panel)])
     url.update(**{slider.name: f"{value:.10g}" for slider, value in values.items()})
     listed = ", ".join(f"{SYMBOLS[s.setting]} = {v:g}{s.unit}" for s, v in values.items())
-    st.session_state["suggestion"] = f"Suggested without labels: {panel.label} at {listed}."
+    st.session_state["suggestion"] = f"Suggested: **{panel.label}**  \n{listed}"

@@ -26,7 +26,7 @@ LESSONS = {
         "List the powers $v(x) = (1, x, \\dots, x^d)$ and average $v v^\\top$ over the data to get "
         "$M$. The inverse Christoffel function, IC, is then small only where the data lies.",
         r"q(x) = v(x)^\top M^{-1}\, v(x)",
-        "Set $d = 1$: $q$ is one plus the squared Mahalanobis distance, and misses the gap. Raise "
+        "Set $d = 1$: $q$ is 1 plus the squared Mahalanobis distance, and misses the gap. Raise "
         "$d$, and it appears. The mean score is always $s$, the count of powers.",
         charts.polynomial,
     ),
