@@ -7,7 +7,7 @@ from pathlib import Path
 from kicviz.errors import KicvizError
 from kicviz.paths import data_folder
 
-Progress = Callable[[float], None]
+Progress = Callable[[float], object]
 
 _TIMEOUT_SECONDS = 15
 _CHUNK_BYTES = 16_384
