@@ -116,20 +116,17 @@ def nystroem(name: str) -> None:
     print_table(["kernel", "keep", "Spearman", "exact AUPRC", "Nyström AUPRC"], rows)
 
 
-def _large_fit(data: str, kernel: str, keep: float) -> tuple[str, float]:
+def _large_fit(data: str, kernel: str) -> tuple[str, float]:
     X = _normal(200_000, 30) if data == "tall" else load_dataset(data).X
-    if data != "tall":
-        X = (X - X.mean(axis=0)) / np.maximum(X.std(axis=0), 1e-6)
-    seconds, model = timed(lambda: KernelInverseChristoffel(kernel, keep=keep).fit(X))
+    X = (X - X.mean(axis=0)) / np.maximum(X.std(axis=0), 1e-6)
+    seconds, model = timed(lambda: KernelInverseChristoffel(kernel, keep=0.7).fit(X))
     return model.solver_, seconds
 
 
-def large(data: str, kernel: str, keep: float) -> None:
-    """One fit on 200,000 × 30 normal rows ("tall"), or on 40,000 MNIST images, with its memory."""
-    peak, (solver, seconds) = with_peak_memory(_large_fit, data, kernel, keep)
-    print_table(
-        ["kernel", "keep", "solver", "s", "peak, MB"], [[kernel, keep, solver, seconds, peak]]
-    )
+def large(data: str, kernel: str) -> None:
+    """A filtered fit (both passes) on 200,000 × 30 normal rows, or on 40,000 MNIST images."""
+    peak, (solver, seconds) = with_peak_memory(_large_fit, data, kernel)
+    print_table(["solver", "s", "peak, MB"], [[solver, seconds, peak]])
 
 
 def sweep() -> None:
@@ -154,14 +151,9 @@ CASES: dict[str, Callable[[], None]] = {
     "sweep": sweep,
     **{f"nystroem-{name}": partial(nystroem, name) for name in ("annthyroid", "spambase")},
     **{
-        f"{data}-{name}": partial(large, data, kernel, keep)
+        f"{data}-{kernel}": partial(large, data, kernel)
         for data in ("tall", "mnist40k")
-        for name, kernel, keep in [
-            ("kic", "poly", 1.0),
-            ("kic-filtered", "poly", 0.7),
-            ("rbf", "rbf", 1.0),
-            ("rbf-filtered", "rbf", 0.7),
-        ]
+        for kernel in ("poly", "rbf")
     },
 }
 

@@ -37,7 +37,7 @@ class Whitening:
             if n > p:
                 R = moment_root(self._with_ones, X, np.zeros((p + 1, p + 1)))
             else:
-                R = np.linalg.qr(self._with_ones(X).T, mode="r")
+                R = np.asarray(np.linalg.qr(self._with_ones(X).T, mode="r"))
             _, spreads, directions = np.linalg.svd(R[1:, 1:] / np.sqrt(n), full_matrices=False)
             real = spreads > 4 * (np.abs(directions) @ rounding) + 8 * p * _EPSILON * spreads[0]
             matrix = directions[real] / spreads[real, None]
