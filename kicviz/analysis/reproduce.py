@@ -7,7 +7,8 @@ from dataclasses import replace
 from kicviz.analysis.export import download_name
 from kicviz.analysis.result import Result, Scored
 from kicviz.data.files.choices import Choices
-from kicviz.data.files.roles import MAP_COLUMNS, abbreviate
+from kicviz.data.files.overrule import abbreviate
+from kicviz.data.files.roles import MAP_COLUMNS
 
 _FLAGS = {"random_state": "seed"}
 
@@ -65,7 +66,7 @@ def _source(result: Result, choices: Choices, *, command: bool) -> tuple[str, Ch
     """The file to read, and how."""
     dataset = result.dataset
     if not reads_download(result, command=command):
-        return dataset.name, _for_scoring(choices)
+        return dataset.name, _for_scoring(choices, dataset.feature_names)
     exact = Choices(delimiter="comma", decimal="point", title_rows=0, header_rows=1)
     if result.on_map:
         # The download holds the coordinates as they were scored, to the last bit.
@@ -76,12 +77,15 @@ def _source(result: Result, choices: Choices, *, command: bool) -> tuple[str, Ch
     return download_name(dataset), exact
 
 
-def _for_scoring(choices: Choices) -> Choices:
+def _for_scoring(choices: Choices, features: tuple[str, ...]) -> Choices:
     """Columns that colour, name or place the points matter to a score only by being left out."""
-    shown = [*filter(None, [choices.colour, choices.row_name])]
-    unused = [name for name in choices.map if name not in choices.include + choices.features]
-    ignore = (*choices.ignore, *shown, *unused)
-    return replace(choices, ignore=ignore, colour=None, row_name=None, map=())
+    shown = [choices.colour, choices.row_name, *choices.map]
+    ignore = (*choices.ignore, *(name for name in shown if name and name not in features))
+    include = (
+        *choices.include,
+        *(name for name in MAP_COLUMNS if choices.map and name in features),
+    )
+    return replace(choices, ignore=ignore, include=include, colour=None, row_name=None, map=())
 
 
 def _literal(value: object) -> str:

@@ -12,7 +12,8 @@ import streamlit as st
 from kicviz.data.files.choices import ALLOWED, DELIMITERS, Reading
 from kicviz.data.files.columns import Column
 from kicviz.data.files.features import read_labels
-from kicviz.data.files.roles import Roles, fold, with_role
+from kicviz.data.files.overrule import fold, with_role
+from kicviz.data.files.roles import Roles
 from kicviz.data.files.wording import count, quote
 from kicviz.errors import KicvizError
 from kicviz.ui.text import literal
@@ -47,6 +48,7 @@ def show_reading(upload: Upload) -> None:
     current: dict[str, Any] = applying | chosen
     if not current:
         return
+    in_doubt = table is None or any(". Set " in note for note in table.notes)
     lists = {
         "sheet": ("Sheet or array", table.sheets if table else ()),
         "encoding": ("Encoding", _ENCODINGS.split()),
@@ -62,7 +64,7 @@ def show_reading(upload: Upload) -> None:
         ),
     }
     with (
-        st.expander("How the file is read", expanded=table is None or bool(chosen)),
+        st.expander("How the file is read", expanded=bool(chosen) or in_doubt),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
         for name, (label, known) in lists.items():

@@ -6,6 +6,7 @@ from kicviz.analysis.export import download_name, result_csv
 from kicviz.analysis.reproduce import command_line, python_snippet, reads_download
 from kicviz.analysis.result import Result
 from kicviz.data.files.choices import Choices
+from kicviz.data.files.example import EXAMPLE_NAME, example_file
 from kicviz.data.files.wording import count
 from kicviz.ui.text import literal
 from kicviz.ui.uploads import current_upload
@@ -65,3 +66,7 @@ def _show_code(result: Result) -> None:
         st.caption(f"The command reads {name}, so download all rows first.")
     else:
         st.caption(f"Run either in the folder that holds {literal(result.dataset.name)}.")
+        if upload and upload.name == EXAMPLE_NAME and upload.data == example_file():
+            st.download_button(
+                "Save the example file", upload.data, EXAMPLE_NAME, on_click="ignore"
+            )

@@ -31,7 +31,7 @@ class Upload:
     """A file and the choices about it. ``problem`` says why it cannot be scored, if it cannot."""
 
     def __init__(self, name: str, data: bytes, link: Mapping[str, str]) -> None:
-        self.name, self._data = name, data
+        self.name, self.data = name, data
         self.choices = Choices()
         self.contents: Contents | None = None
         self._dataset: Dataset | None = None
@@ -54,7 +54,7 @@ class Upload:
         try:
             if stale or self.contents is None:
                 self.contents = None
-                self.contents = read_contents(self.name, self._data, choices.reading)
+                self.contents = read_contents(self.name, self.data, choices.reading)
                 self.choices, unfit = _that_fit(choices, self.contents, unfit or [])
             dataset = self.contents.dataset(self.choices)
         except KicvizError as error:

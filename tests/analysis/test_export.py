@@ -101,6 +101,16 @@ def test_the_snippet_and_the_command_give_the_same_scores(upload, capsys, tmp_pa
         np.testing.assert_array_equal(table["outlier"], panel.ranking.flags(7))
 
 
+@pytest.mark.parametrize("only", [(), ("a", "b")])
+def test_a_chosen_map_leaves_the_snippet_with_the_same_features(upload, tmp_path, only):
+    (tmp_path / "m.csv").write_text("a,b,map_x,map_y\n1.5,2,3,4\n2,1,7,1\n4,4,1,9\n9,3,2,2\n")
+    choices = Choices(map=("a", "b"), features=only)
+    result = result_of(load_file("m.csv", **choices.changed()), ["kic"])
+    names = {}
+    exec(python_snippet(result, result.panels[0], choices), names)
+    assert names["data"].feature_names == (only or ("map_x", "map_y"))
+
+
 def test_a_shell_passes_awkward_names_through_unchanged(upload, tmp_path):
     result = result_of(upload, ["kic"])
     line = command_line(result, result.panels[0], CHOICES)

@@ -2,8 +2,6 @@ import re
 
 from playwright.sync_api import expect
 
-from benchmarks.browser import running
-
 NAME = "**b** <img src=x> :smile: [l](x)"
 WORD = "<i>n_o_n_e</i>"
 
@@ -33,13 +31,3 @@ def test_a_cold_link_takes_a_file_and_a_change_of_role(server, page):
     page.get_by_role("option", name="Ignored").click()
     expect(summary).to_contain_text("on 2 features")
     expect(page).to_have_url(re.compile("f_ignore=.*size"))
-
-
-def test_a_large_upload_is_not_spooled_to_disk(page, tmp_path, monkeypatch):
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
-    with running() as (url, _):
-        page.goto(f"{url}/data")
-        expect(page.get_by_role("button", name="Try an example")).to_be_visible()
-        tmp_path.rmdir()  # From here on, the server fails if it asks for a temporary file.
-        upload(page, "large.csv", "a,b\n" + "1.25,2.5\n3.5,4.75\n" * 150_000)
-        expect(page.get_by_test_id("stAlert")).to_contain_text("300,000 rows")

@@ -37,6 +37,7 @@ def read_delimited(data: bytes, reading: Reading) -> Table:
     else:
         delimiter = declared[1] if declared else _sniff(lines[reading.title_rows or 0 :])
     if delimiter == " ":
+        limits.check_shape(data.count(b"\n") - len(lines), 1)
         data = _single_spaces(data)
         lines = _first_lines(data, head_length(reading))
 

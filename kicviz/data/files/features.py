@@ -8,7 +8,8 @@ import pyarrow.compute as pc
 
 from kicviz.arrays import Bools, Floats
 from kicviz.data.files.columns import TRUE, Column
-from kicviz.data.files.roles import OUTLIER_WORDS, fold
+from kicviz.data.files.overrule import fold
+from kicviz.data.files.roles import OUTLIER_WORDS
 from kicviz.data.files.table import Table, as_text
 from kicviz.data.files.wording import count, listing, quote, quote_all
 from kicviz.errors import KicvizError

@@ -148,7 +148,9 @@ def _find_footer(table: Table, reading: Reading) -> None:
 
 def _note_subtotals(table: Table) -> None:
     first = table.cells[0][: len(table) - table.footer_rows]
-    rows = np.flatnonzero(matches(first, "(?i)(sub-? ?)?totals?:?")) if first.type == TEXT else []
+    if first.type != TEXT:
+        return
+    rows = np.flatnonzero(matches(first, "(?i)(sub-? ?)?totals?:?"))
     if len(rows):
         table.notes.append(
             f"Scored like the others, but may be totals: {count(len(rows), 'row')}, first "

@@ -19,9 +19,13 @@ def check_size(size: int) -> None:
 
 def check_unpacked(size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
-        raise KicvizError(
-            f"The file unpacks to more than the limit of {MAX_UNPACKED_BYTES // MB:,} MB."
-        )
+        raise unpacks_too_far()
+
+
+def unpacks_too_far() -> KicvizError:
+    return KicvizError(
+        f"The file unpacks to more than the limit of {MAX_UNPACKED_BYTES // MB:,} MB."
+    )
 
 
 def check_shape(rows: int, columns: int) -> None:

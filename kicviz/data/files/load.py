@@ -10,8 +10,9 @@ from kicviz.data.files import limits
 from kicviz.data.files.choices import Choices, Reading
 from kicviz.data.files.columns import Column, read_columns
 from kicviz.data.files.formats import read_table
+from kicviz.data.files.overrule import apply_choices, find_columns, fold
 from kicviz.data.files.prepare import prepare
-from kicviz.data.files.roles import Roles, apply_choices, find_columns, fold, propose_roles
+from kicviz.data.files.roles import Roles, propose_roles
 from kicviz.data.files.table import TEXT, Table
 from kicviz.errors import KicvizError
 
@@ -43,7 +44,7 @@ def read_contents(name: str, data: bytes, reading: Reading) -> Contents:
     table.notes += columns.notes
     if any(cells.type == TEXT for cells in table.cells):
         table.assumed["decimal"] = columns.decimal
-    return Contents(name, table, columns.by_name, propose_roles(columns.by_name, table.has_index))
+    return Contents(name, table, columns.by_name, propose_roles(columns.by_name, table))
 
 
 def share_choices(choices: Choices, training: Contents, new: Contents) -> tuple[Choices, Choices]:

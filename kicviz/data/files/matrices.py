@@ -2,15 +2,16 @@
 
 import io
 import math
+import subprocess
+import sys
 import zipfile
 from typing import IO
 
 import numpy as np
 import pyarrow as pa
-import scipy.io
 import scipy.sparse
 
-from kicviz.data.files import limits
+from kicviz.data.files import limits, mat_to_npz
 from kicviz.data.files.choices import Reading
 from kicviz.data.files.table import TEXT, Table
 from kicviz.data.files.wording import quote, quote_all
@@ -38,36 +39,25 @@ def read_npz(data: bytes, reading: Reading) -> Table:
                 left_out.append(name)
             else:
                 arrays[name] = array
-    if not arrays:
+    if left_out and not arrays:
         raise KicvizError(f"The file only {_PICKLED}")
     if {"format", "shape", "data"} <= set(arrays):  # As scipy.sparse.save_npz writes it.
         limits.check_shape(*map(int, arrays["shape"]))
-        matrix = scipy.sparse.load_npz(io.BytesIO(data)).tocsr()
-        arrays = {"X": _dense(matrix)}
+        matrix = scipy.sparse.load_npz(io.BytesIO(data))
+        if hasattr(matrix, "check_format"):
+            matrix.check_format()
+        arrays = {"X": matrix.toarray()}
     return _join(arrays, left_out, reading)
 
 
 def read_mat(data: bytes, reading: Reading) -> Table:
-    wanted, left_out, cells = [], [], 0
-    for name, shape, kind in scipy.io.whosmat(io.BytesIO(data)):
-        if kind in ("cell", "struct", "object", "function", "opaque", "char", "unknown"):
-            left_out.append(name)
-        else:
-            wanted.append(name)
-            cells += math.prod(shape)
-            limits.check_unpacked(8 * cells)
-    loaded = scipy.io.loadmat(io.BytesIO(data), variable_names=wanted)
-    arrays = {name: _dense(loaded[name]) for name in wanted}
-    vectors = {name: a.ravel() for name, a in arrays.items() if a.ndim == 2 and 1 in a.shape}
-    return _join(arrays | vectors, left_out, reading)
-
-
-def _dense(array: np.ndarray) -> np.ndarray:
-    if not scipy.sparse.issparse(array):
-        return array
-    matrix = scipy.sparse.csr_array(array) if array.format == "coo" else array  # type: ignore[attr-defined]
-    matrix.check_format()  # type: ignore[union-attr]
-    return matrix.toarray()  # type: ignore[union-attr]
+    command = [sys.executable, "-P", mat_to_npz.__file__, str(limits.MAX_UNPACKED_BYTES // 8)]
+    converted = subprocess.run(command, input=data, capture_output=True)
+    if converted.returncode == mat_to_npz.TOO_LARGE:
+        raise limits.unpacks_too_far()
+    if converted.returncode:
+        raise KicvizError("The MAT file is truncated or damaged, and cannot be read.")
+    return read_npz(converted.stdout, reading)
 
 
 def _load(file: IO[bytes], size: int) -> np.ndarray | None:
@@ -108,6 +98,8 @@ def _join(arrays: dict[str, np.ndarray], left_out: list[str], reading: Reading) 
         *(_cells(arrays[name].ravel()) for name in headings[len(columns) :]),
     ]
     table = Table(headings, cells, sheets=tuple(names), assumed={"sheet": main})
+    if len(columns) > 1:
+        table.extras = tuple(table.names[len(columns) :])
     if left_out:
         table.notes.append(f"Read the array {quote(main)}, and left out {quote_all(left_out)}.")
     return table

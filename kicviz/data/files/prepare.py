@@ -12,7 +12,8 @@ from kicviz.data.files import limits
 from kicviz.data.files.choices import Choices
 from kicviz.data.files.columns import Column
 from kicviz.data.files.features import encode, is_mixed, read_labels, stray_notes
-from kicviz.data.files.roles import Roles, fold
+from kicviz.data.files.overrule import fold
+from kicviz.data.files.roles import Roles
 from kicviz.data.files.table import BLOCK_CELLS, Table, as_text, to_numpy
 from kicviz.data.files.wording import count, listing, quote, quote_all
 from kicviz.errors import KicvizError
@@ -92,7 +93,7 @@ def prepare(
 
 
 def _role_notes(columns: dict[str, Column], roles: Roles) -> list[str]:
-    notes = []
+    notes: list[str] = []
     groups = defaultdict(list)
     for name, role in roles.of.items():
         column = columns[name]

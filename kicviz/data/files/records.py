@@ -98,7 +98,7 @@ def _record_batches(data: bytes) -> Iterator[list[Any]]:
     stream, line_number = io.BytesIO(data), 1
     while lines := stream.readlines(4 * limits.MB):
         try:
-            yield json.loads(b"[" + b",".join(filter(bytes.strip, lines)) + b"]")
+            yield json.loads(b"[" + b",".join(line for line in lines if line.strip()) + b"]")
         except json.JSONDecodeError:
             yield [_loads(line, line_number + i) for i, line in enumerate(lines) if line.strip()]
         line_number += len(lines)

@@ -1,19 +1,14 @@
-"""What each column is for: proposed from its name and contents, and changed by the person."""
+"""What each column is for, as proposed from its name and contents."""
 
-import itertools
 import re
-import unicodedata
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
 from kicviz.arrays import Floats
-from kicviz.data.files.choices import SINGLE_ROLES, Choices
 from kicviz.data.files.columns import Column
-from kicviz.data.files.wording import quote, quote_all
-from kicviz.errors import KicvizError
+from kicviz.data.files.table import Table
 
 OUTLIER_WORDS = {"outlier", "outliers", "anomaly", "anomalous", "abnormal", "fraud", "attack"}
 MAP_COLUMNS = ("map_x", "map_y")
@@ -43,7 +38,7 @@ class Roles:
         return [name for name, own in self.of.items() if own == role]
 
 
-def propose_roles(columns: dict[str, Column], has_index: bool) -> Roles:
+def propose_roles(columns: dict[str, Column], table: Table) -> Roles:
     """Make features of the measurements, and find a label, a colour and a row name."""
     results = _earlier_results(columns)
     reasons = {
@@ -52,8 +47,10 @@ def propose_roles(columns: dict[str, Column], has_index: bool) -> Roles:
         if (reason := "earlier result" if name in results else _objection(column))
     }
     first = next(iter(columns.values()))
-    if has_index and first.kind == "numbers" and not (first.values % 1 > 0).any():
+    if table.has_index and first.kind == "numbers" and not (first.values % 1 > 0).any():
         reasons[first.name] = "row index"
+    for name in table.extras:
+        reasons.setdefault(name, "class" if name.lower() == "y" else "separate array")
     roles = {name: "ignored" if name in reasons else "feature" for name in columns}
 
     def give(role: str, candidates: Iterable[str]) -> None:
@@ -97,7 +94,7 @@ def _objection(column: Column) -> str | None:
     if (values[:20] % 1).any() or (values % 1).any():
         return None
     if names_label and (np.isin(values, (0, 1)).all() or np.isin(values, (-1, 1)).all()):
-        return "label"
+        return "class" if len(column.strays) else "label"
     if len(words) == 1 and words[0] in _CLASS_NAMES and len(np.unique(values)) <= 100:
         return "class"
     if re.fullmatch(r"Unnamed: \d+|__index_level_\d+__|level_0|\.\.\.1", column.name):
@@ -144,99 +141,3 @@ def _earlier_results(columns: dict[str, Column]) -> set[str]:
             if len(np.unique(ranks)) == len(ranks) and not (ranks % 1).any():
                 found |= trio
     return found
-
-
-def find_columns(wanted: Iterable[str], names: Iterable[str]) -> list[str]:
-    """Resolve names, comma-separated lists and ranges ("first..last") to column names."""
-    places = {name: place for place, name in enumerate(names)}
-    ordered = list(places)
-    folded = {fold(name): place for name, place in reversed(places.items())}
-
-    def find(text: str) -> list[str]:
-        if (place := places.get(text, folded.get(fold(text)))) is not None:
-            return [ordered[place]]
-        if "," in text:
-            return [name for part in text.split(",") if part.strip() for name in find(part)]
-        for dots in re.finditer(r"(?=\.\.)", text):
-            parts = text[: dots.start()], text[dots.start() + 2 :]
-            ends = [places.get(part, folded.get(fold(part), -1)) for part in parts]
-            if min(ends) >= 0:
-                return ordered[min(ends) : max(ends) + 1]
-        raise KicvizError(f"No column is named {quote(text)}. There are {quote_all(ordered, 12)}.")
-
-    return list(dict.fromkeys(name for text in wanted for name in find(text)))
-
-
-def fold(name: str) -> str:
-    """A name without the differences that people overlook."""
-    return unicodedata.normalize("NFKC", name).strip().casefold()
-
-
-def apply_choices(proposed: Roles, choices: Choices) -> Roles:
-    """Overrule the proposed roles with the person's."""
-    roles, reasons = dict(proposed.of), dict(proposed.reasons)
-
-    def find(wanted: Iterable[str]) -> list[str]:
-        return find_columns(wanted, roles) if wanted else []
-
-    on_map = tuple(find(choices.map))
-    if len(on_map) not in (0, 2):
-        raise KicvizError(f"The map needs two different columns, not {quote_all(on_map)}.")
-    ignored = find(choices.ignore)
-    if not on_map and not set(ignored) & set(proposed.map):
-        on_map = proposed.map
-    if choices.features or set(proposed.named("feature")) - set(on_map):
-        left_out = proposed.named("feature") if choices.features else []
-        for name in [*left_out, *(name for name in on_map if roles[name] == "feature")]:
-            roles[name], reasons[name] = "ignored", "map" if name in on_map else "by choice"
-    roles |= dict.fromkeys(find(choices.features + choices.include), "feature")
-    chosen = dict.fromkeys(ignored, "ignored")
-    for role in SINGLE_ROLES:
-        if (wanted := getattr(choices, role)) is not None:
-            names = find([wanted])
-            if len(names) != 1:
-                raise KicvizError(f"The {role} must be one column, not {quote(wanted)}.")
-            roles |= {name: "ignored" for name, own in roles.items() if own == role}
-            chosen[names[0]] = role
-    for name, role in chosen.items():
-        roles[name] = role
-        reasons.setdefault(name, "by choice")
-    return Roles(roles, reasons, on_map)
-
-
-def with_role(choices: Choices, proposed: Roles, names: Iterable[str], role: str) -> Choices:
-    """The choices that also give these columns this role, with nothing said that need not be."""
-    changed = set(names)
-    lists = {
-        field: set(find_columns(getattr(choices, field), proposed.of)) - changed
-        for field in ("include", "ignore")
-    }
-    before = apply_choices(proposed, choices)
-    singles: dict[str, Any] = {
-        own: None for own in SINGLE_ROLES if own == role or changed & set(before.named(own))
-    }
-    if "label" in singles:
-        singles["outlier_value"] = None
-
-    def assemble() -> Choices:
-        short: dict[str, Any] = {key: abbreviate(own, proposed.of) for key, own in lists.items()}
-        return replace(choices, **short, **singles)
-
-    otherwise = apply_choices(proposed, assemble()).of
-    differing = {name for name in changed if otherwise[name] != role}
-    if role in SINGLE_ROLES:
-        singles[role] = next(iter(differing), None)
-    else:
-        lists["include" if role == "feature" else "ignore"] |= differing
-    return assemble()
-
-
-def abbreviate(wanted: Collection[str], names: Collection[str]) -> tuple[str, ...]:
-    """Write long runs of neighbouring columns as the ranges that ``find_columns`` reads."""
-    short: list[str] = []
-    for is_wanted, group in itertools.groupby(names, wanted.__contains__):
-        run = list(group) if is_wanted else []
-        span = f"{run[0]}..{run[-1]}" if len(run) > 4 else ","
-        plain = "," not in span and span.count("..") == 1 and span not in names
-        short += [span] if plain and "..." not in span else run
-    return tuple(short)

@@ -28,6 +28,7 @@ class Table:
     stored_numbers : by position, for columns of text in which some cells were stored as numbers.
     assumed : the value in effect for each reading choice that applies to the format.
     sheets : the sheets or arrays that could be read instead.
+    extras : the columns that were saved beside a matrix of features, rather than in it.
     """
 
     names: list[str]
@@ -38,6 +39,7 @@ class Table:
     stored_numbers: dict[int, Floats] = field(default_factory=dict)
     assumed: dict[str, str | int] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
+    extras: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         # pandas and R save their row index as a first column with no name.

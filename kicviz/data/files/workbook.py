@@ -123,7 +123,10 @@ def from_objects(cells: Sequence[Any]) -> tuple[pa.Array, Floats | None]:
     else:
         numbers = np.array([cell if _is_number(cell) else np.nan for cell in cells], dtype=float)
     gaps = np.isnan(numbers)
-    if any(cells[i] not in ("", None) for i in np.flatnonzero(gaps)) or (abs(numbers) > 1e15).any():
+    if (
+        any(cells[i] not in ("", None) for i in np.flatnonzero(gaps).tolist())
+        or (abs(numbers) > 1e15).any()
+    ):
         return pa.array([_text(cell) for cell in cells], TEXT), numbers
     array = pa.array(numbers, mask=gaps)
     return array if (numbers[~gaps] % 1).any() else array.cast(pa.int64()), None

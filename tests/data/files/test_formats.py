@@ -63,8 +63,6 @@ FILES = {
     "x.npz": saved(lambda file: np.savez_compressed(file, X=X, y=Y)),
     "sparse.npz": saved(lambda file: scipy.sparse.save_npz(file, scipy.sparse.csr_array(X))),
     "x.mat": saved(lambda file: scipy.io.savemat(file, {"X": X, "y": Y}, do_compression=True)),
-    "sparse.mat": saved(lambda file: scipy.io.savemat(file, {"X": scipy.sparse.csc_array(X)})),
-    "old.mat": saved(lambda file: scipy.io.savemat(file, {"X": X}, format="4")),
     "x.arff": (ARFF + FRAME.to_csv(index=False, header=False)).encode(),
 }
 
@@ -85,6 +83,26 @@ def test_a_truncated_file_says_so(load, name):
 @pytest.mark.parametrize("name", ["x.npz", "x.mat"])
 def test_a_vector_named_y_is_the_label(load, name):
     np.testing.assert_array_equal(load(FILES[name], name).is_outlier, Y)
+
+
+def test_vectors_are_features_only_where_there_is_no_matrix(load):
+    data = load(saved(lambda f: np.savez(f, X=X, Y=np.arange(12) % 3, weight=X[:, 0])), "x.npz")
+    assert (data.X.shape, data.classes[2]) == (X.shape, "2")
+    assert load(saved(lambda f: np.savez(f, x=X[:, 0], y=X[:, 1])), "x.npz").X.shape == (12, 2)
+
+
+def test_a_sparse_matrix_in_a_mat_file_of_version_4(load):
+    arrays = {"X": scipy.sparse.csc_array(X), "about": "text"}
+    data = load(saved(lambda file: scipy.io.savemat(file, arrays, format="4")), "x.mat")
+    np.testing.assert_array_equal(data.X, X)
+    assert "left out 'about'" in data.notes[0]
+
+
+def test_a_mat_file_that_crashes_scipy_is_refused(load):
+    content = bytearray(saved(lambda file: scipy.io.savemat(file, {"X": X})))
+    content[176] = 0  # The type of the matrix's numbers.
+    with pytest.raises(KicvizError, match="damaged"):
+        load(bytes(content), "x.mat")
 
 
 def test_arrays_can_be_chosen_and_named(load):

@@ -7,7 +7,7 @@ import pytest
 from kicviz import KicvizError
 from kicviz.data.files.choices import Choices
 from kicviz.data.files.load import read_contents
-from kicviz.data.files.roles import find_columns, with_role
+from kicviz.data.files.overrule import find_columns, with_role
 
 rng = np.random.default_rng(1)
 N = 40
