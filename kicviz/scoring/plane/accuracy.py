@@ -47,14 +47,19 @@ class Accuracy:
         return max(13 / (2 * decay), self.kernel_reach)
 
     @property
+    def rim_limit(self) -> float:
+        """A window is widened if its outermost points lower φ by this fraction or more."""
+        return 6e-5 * min(1.0, 1e5 / self.contrast) ** 0.3
+
+    @property
     def spacing(self) -> float:
         """The lattice step h, which leaves a relative ripple of 2 exp(−π² / 2h²) in the kernel."""
-        return pi / sqrt(2 * log(5e4 * self.contrast))
+        return pi / sqrt(2 * log(1e5 * self.contrast))
 
     @property
     def amplitude(self) -> float:
         """A feature that stays below this on a tile is left out there."""
-        return min(1.5e-5, sqrt(3e-6 / self.contrast))
+        return min(1e-5, sqrt(2e-6 / self.contrast))
 
     def table_size(self, side: float) -> int:
         """Chebyshev nodes along a tile. The spectrum of φ falls as exp(−ω²/8)."""

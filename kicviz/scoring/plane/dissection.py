@@ -45,7 +45,7 @@ class Dissection:
     """The elimination tree for tiles at ``positions`` (t, 2) that use these ``variables``.
 
     Blocks for tile t, given and returned, list its variables as ``variables[t][order[t]]``. Their
-    rows in ``solve`` are ``numbers[t]``. ``work`` estimates ``invert`` in floating-point operations.
+    rows in ``solve`` are ``numbers[t]``. ``work`` estimates the cost of ``invert``, in flops.
     """
 
     def __init__(self, positions: Ints, variables: list[Ints]) -> None:

@@ -18,9 +18,10 @@ from kicviz.scoring.plane.windows import TYPICAL_QUERIES, Windows
 Method = Features | Windows | Mixed
 
 _FEWEST_ROWS = 400
-# Past these two, rounding takes over. The first is a distance from the median, in units of σ.
+# Past these three, rounding takes over. The first is a distance from the median, in units of σ.
 _FARTHEST = 1e9
 _HIGHEST_CONTRAST = 1e10
+_HIGHEST_RHO = 1e8
 # Features lose ρ − φ to rounding sooner, and with it the leave-one-out scores of lone points.
 _HIGHEST_FEATURE_CONTRAST = 1e8
 _LEAST_FEATURE_RHO = 5e-6
@@ -54,7 +55,7 @@ class PlaneSolver:
         return self.method.phi(_in_sigmas(Z, self.centre, self.sigma))
 
     def weights(self, Z: Floats) -> Floats:
-        """The ridge weights θ = (K + ρI)⁻¹ kₓ, of shape (m, n). A call can cost a third of a fit."""
+        """The ridge weights θ = (K + ρI)⁻¹ kₓ, of shape (m, n). It factorises afresh."""
         with _turn(self.method):
             return self.method.weights(_in_sigmas(Z, self.centre, self.sigma))[:, self.site_of]
 
@@ -72,7 +73,7 @@ def fit_plane(X: Floats, sigma: float, regulariser: Callable[[float], float]) ->
         return None
     sites, site_of = merge_duplicates(points)
     rho = regulariser(gram_norm(sites))
-    if not 0 < rho < np.inf:
+    if not 0 < rho < _HIGHEST_RHO:
         return None
     accuracy = Accuracy.of(sites, rho)
     if accuracy.contrast > _HIGHEST_CONTRAST:
@@ -98,8 +99,8 @@ def merge_duplicates(points: Floats) -> tuple[Sites, Ints]:
 def _plans(sites: Sites, rho: float, accuracy: Accuracy) -> Iterator[Method]:
     """The plans that could be the cheapest."""
     least = np.inf
-    # Features cost at least this for each tile that holds data, however little.
-    floor = 1e8 * len(Tiling(TILE_SIDE).group(sites.points).keys)
+    # Features cost about this or more for each tile that holds data, however little.
+    floor = 4e8 * len(Tiling(TILE_SIDE).group(sites.points).keys)
     extent, side = np.ptp(sites.points, axis=0).max(), accuracy.screening
     if extent > 2 * side or len(sites) < _CROWDED:
         # Larger tiles mean larger windows, but fewer.
@@ -115,9 +116,10 @@ def _plans(sites: Sites, rho: float, accuracy: Accuracy) -> Iterator[Method]:
         features = Features(sites, rho, accuracy)
         least = min(least, features.work) if features.peak_bytes < _MOST_BYTES else least
         yield features
-    if least > 2e10:
+    # Mixing needs a halo that is wide, and mostly not crowded.
+    if least > 2e10 and extent > 6 * accuracy.screening:
         windows = Windows(sites, rho, accuracy, accuracy.screening, _CROWDED)
-        if len(windows.crowded):
+        if 0 < len(windows.crowded) < windows.tile_count / 3:
             yield Mixed(sites, rho, accuracy, windows)
 
 

@@ -18,11 +18,14 @@ from kicviz.scoring.plane.tiles import Sites, Tiling, blocks, product
 
 # Factors past this many bytes are not kept, but computed again for each batch of queries.
 _KEPT_BYTES = 400e6
+# For ridge weights, a window stops growing at this many sites.
+_WEIGHTS_WINDOW = 5_000
 # The batch that estimates of the work allow for: a picture's grid.
 TYPICAL_QUERIES = 20_000
 # What lies beyond a window is judged by its rim, whose effect is mostly several times larger.
 _RIM_WIDTH = 2.0
-_RIM_LIMIT = 6e-5
+_PROBE_SPACING = 1.3
+_PROBE_REACH = 3.5
 _WIDENING = 1.25
 
 
@@ -55,10 +58,11 @@ class Windows:
         self.crowded = self._windows.keys[is_crowded]
         sizes = self._windows.sizes[~is_crowded].astype(float)
         near = sizes * ((side + 2 * accuracy.kernel_reach) / (side + 2 * accuracy.screening)) ** 2
+        self.tile_count = len(is_crowded)
         self.largest = float(sizes.max(initial=0))
         self.work = float(
             np.sum(sizes**3 / 3 + 200 * sizes**2 + 2e7)
-            + np.sum(near**2 + 200 * near) * TYPICAL_QUERIES / len(is_crowded)
+            + np.sum(near**2 + 200 * near) * TYPICAL_QUERIES / self.tile_count
         )
         self.peak_bytes = 16 * self.largest**2 + min(_KEPT_BYTES, 4 * float(np.sum(near**2)))
 
@@ -77,7 +81,7 @@ class Windows:
             rows, factor = self._factorise(key, own).near()
             inverse, _ = lapack.dtrtri(factor[-len(own) :, -len(own) :], lower=True)
             own, rho = rows[-len(own) :], self._rho / self._sites.counts[rows[-len(own) :]]
-            phi[own] = rho - rho**2 * np.sum(np.tril(inverse) ** 2, axis=0)
+            phi[own] = rho - rho**2 * np.sum(inverse**2, axis=0)
             room -= factor.nbytes / 2
             if room > 0:
                 self._factors[key] = rows, lapack.dtrttp(factor, uplo="L")[0]
@@ -105,13 +109,13 @@ class Windows:
         φ feels the square of an error in θ, so θ needs a wider window than φ does.
         """
         theta = np.zeros((len(queries), len(self._sites)))
-        for weights, query in zip(theta, queries, strict=True):
-            distances = cdist(query[None], self._sites.points)[0]
-            rows = np.flatnonzero(distances <= 2.5 * self._accuracy.screening)
-            rows = rows[np.argsort(distances[rows])[: max(4000, int(self.largest))]]
+        for key, batch in self.tiling.group(queries).items():
+            gaps = self._gaps(key, np.arange(len(self._sites)))
+            rows = np.flatnonzero(gaps <= 2.5 * self._accuracy.screening)
+            rows = rows[np.argsort(gaps[rows])[: max(_WEIGHTS_WINDOW, int(self.largest))]]
             if len(rows):
-                k = _kernel(self._sites.points[rows], query[None])
-                weights[rows] = lapack.dpotrs(self._cholesky(rows), k, lower=True)[0][:, 0]
+                k = _kernel(self._sites.points[rows], queries[batch])
+                theta[np.ix_(batch, rows)] = lapack.dpotrs(self._cholesky(rows), k, lower=True)[0].T
         return theta / self._sites.counts
 
     def _gaps(self, key: int, rows: Ints) -> Floats:
@@ -133,51 +137,62 @@ class Windows:
             far = np.count_nonzero(gaps[order] > self._accuracy.kernel_reach)
             rim = np.count_nonzero(gaps[order] > radius - _RIM_WIDTH)
             window = _Window(rows[order], self._cholesky(rows[order]), int(far))
-            if (
-                len(order) == len(self._sites)
-                or self._rim_effect(key, window, int(rim)) < _RIM_LIMIT
-            ):
+            if len(order) == len(self._sites) or self._rim_is_idle(key, window, int(rim)):
                 return window
             rows, radius = np.arange(len(self._sites)), _WIDENING * radius
 
-    def _rim_effect(self, key: int, window: _Window, rim: int) -> float:
-        """Estimate by what fraction the first ``rim`` sites lower φ on the edge of the tile.
+    def _rim_is_idle(self, key: int, window: _Window, rim: int) -> bool:
+        """Whether the first ``rim`` sites leave φ almost unchanged on the edge of the tile.
 
         With t their ridge weights and B their block of (K + ρI)⁻¹, they lower it by tᵀB⁻¹t. That is
         at least (uᵀt)² / uᵀBu for any u. Of two guesses, u = t is good on scattered points, and
         u = (K + ρI) t on lattices, where the weights die away much more slowly.
         """
         if rim == 0:
-            return 0.0
-        probes = self.tiling.centre(key) + self.tiling.side * _EDGE
-        solved = _forward(window.factor, _kernel(probes, self._sites.points[window.rows]))
+            return True
+        offsets = self._sites.points[window.rows] - self.tiling.centre(key)
+        probes = _edge_probes(offsets, self.tiling.side / 2)
+        if len(probes) == 0:
+            return True
+        solved = _forward(window.factor, _kernel(probes, offsets))
         phi = 1 - np.sum(solved**2, axis=1)
         t = blas.dtrsm(1.0, window.factor, solved, side=1, lower=True, overwrite_b=True)[:, :rim]
-        root = np.tril(window.factor[:rim, :rim])
+        root = window.factor[:rim, :rim]
+        half = product(t, root)
+        # ‖half‖² = tᵀ(K + ρI)t is an upper bound, so only the probes where it is high can fail.
+        suspects = np.flatnonzero(np.sum(half**2, axis=1) >= self._accuracy.rim_limit * phi)
+        if len(suspects) == 0:
+            return True
+        t, phi = t[suspects], phi[suspects]
         u = np.zeros((2 * len(t), len(window.rows)), order="F")
-        u[:, :rim] = np.concatenate([t, product(product(t, root), root.T)])
+        u[:, :rim] = np.concatenate([t, product(half[suspects], root.T)])
         gain = np.sum(u[:, :rim].reshape(2, -1, rim) * t, axis=2) ** 2
         curvature = np.sum(_forward(window.factor, u) ** 2, axis=1).reshape(2, -1)
-        return float(np.max(gain / (curvature * phi + 1e-300)))
+        return bool(np.all(gain < self._accuracy.rim_limit * phi * curvature))
 
     def _cholesky(self, rows: Ints) -> Floats:
         points = self._sites.points[rows]
-        gram = _kernel(points, points)
+        gram = np.zeros((len(rows), len(rows)), order="F")
+        for start in range(0, len(rows), 64):  # the lower triangle, in pieces that fit the cache
+            gram[start:, start : start + 64] = _kernel(points[start:], points[start : start + 64])
         np.fill_diagonal(gram, 1 + self._rho / self._sites.counts[rows])
-        factor, failed = lapack.dpotrf(gram, lower=True, overwrite_a=True, clean=False)
+        factor, failed = lapack.dpotrf(gram, lower=True, overwrite_a=True)
         if failed:
             raise np.linalg.LinAlgError("K + ρI is not positive definite")
         return factor
 
 
-def _square_edge(per_side: int) -> Floats:
-    """Points round a square of side 1."""
-    along, across = np.arange(per_side) / per_side - 0.5, np.full(per_side, 0.5)
-    half = np.concatenate([np.column_stack([along, across]), np.column_stack([across, -along])])
-    return np.concatenate([half, -half])
-
-
-_EDGE = _square_edge(6)
+def _edge_probes(offsets: Floats, half_side: float) -> Floats:
+    """Points along the edge of a tile, wherever a site at these offsets is close."""
+    depth = np.abs(offsets).max(axis=1, keepdims=True)
+    on_edge = np.where(np.abs(offsets) == depth, np.copysign(half_side, offsets), offsets)
+    step = half_side / np.ceil(half_side / _PROBE_SPACING)
+    close = np.abs(depth[:, 0] - half_side) < _PROBE_REACH
+    x, y = np.rint(np.clip(on_edge[close], -half_side, half_side) / step).T
+    nodes = np.unique(x + 1j * y)
+    # A probe on a site sees nothing else. Scatter them, or on a lattice they could all be so.
+    probes = step * nodes + 0.45 * np.exp(2.4j * np.arange(len(nodes)))
+    return np.column_stack([probes.real, probes.imag])
 
 
 def _forward(factor: Floats, rows: Floats) -> Floats:
