@@ -46,10 +46,9 @@ class Slice:
     cloud: Floats
 
     @property
-    def dips_at_row(self) -> bool:
-        """Whether the row is at the bottom of the slice, as when it has bent the fit to itself."""
+    def level_at_row(self) -> float:
         cell = [np.abs(axis - at).argmin() for axis, at in zip(self.axes, self.point, strict=True)]
-        return bool(self.levels[tuple(cell[::-1])] <= np.quantile(self.levels, 0.02))
+        return float(self.levels[tuple(cell[::-1])])
 
 
 @dataclass(frozen=True)
@@ -116,7 +115,8 @@ def explain(result: Result, panel: Scored, index: int) -> Explanation:
         notes.append(
             f"The {singly:,} features that differ most were judged singly, the rest as one."
         )
-    if through.dips_at_row and left_out > _DEEP_DIP * panel.ranking.scores[index]:
+    at_bottom = through.level_at_row <= np.quantile(through.levels, 0.02)
+    if at_bottom and left_out > _DEEP_DIP * panel.ranking.scores[index]:
         notes.append(
             "The dip in the level sets is the row's own doing, as it is part of the fit. The "
             "shares come from a fit without it."
@@ -179,6 +179,8 @@ def _slice(
     result: Result, model: Scorer, index: int, features: Ints, others: Ints, reach: float
 ) -> Slice:
     """``reach`` is the squared distance to the row's references, which sets the view on a map."""
+    if result.on_map:
+        features = np.sort(features)  # The same way up as the panels.
     X, x = result.X, np.asarray(result.X[index], dtype=np.float64)
     scaled, own = np.asarray(X[:, features], dtype=np.float64), _own_units(result, features)
     point = x[features]
@@ -188,11 +190,6 @@ def _slice(
         margin = np.where(high > low, 0.12 * (high - low), 1.0)
     else:
         low, high, margin = point, point, np.full(2, max(0.6, 2 * math.sqrt(reach)))
-    if result.on_map:
-        features, point, low, high, margin, scaled, own = (
-            part[..., np.argsort(features)]
-            for part in (features, point, low, high, margin, scaled, own)
-        )
 
     # The row's own values are steps of the grid, so that the picture is exact at the row.
     steps = np.linspace(low - margin, high + margin, _grid_size(model, *X.shape))

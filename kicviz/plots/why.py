@@ -118,7 +118,7 @@ def slice_figure(through: Slice, names: Sequence[str], cut: float, *, square: bo
         figure = go.Figure(go.Scatter(x=through.axes[0], y=10**through.levels, line_color=ACCENT))
         figure.add_hline(10**level, line_color=CUT)
         figure.update_yaxes(type="log", title="score")
-        point = [through.point[0], 10 ** np.interp(through.point[0], *through.axes, through.levels)]
+        point = [through.point[0], 10**through.level_at_row]
     else:
         figure = go.Figure([*_contours(through, level), _cloud(through.cloud)])
         figure.update_yaxes(title=titles[1], range=spans[1], showgrid=False, zeroline=False)

@@ -94,7 +94,7 @@ class AutoChristoffel(Scorer):
         return theta
 
     def _fit(self, X: Floats) -> Floats:
-        vars(self).pop("_suggestion", None)
+        self.__dict__.pop("_suggestion", None)
         with np.errstate(over="ignore"):
             span = X.max(axis=0) - X.min(axis=0).astype(np.float64)
         if not np.isfinite(span).all():

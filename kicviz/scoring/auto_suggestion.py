@@ -30,7 +30,8 @@ def suggest(sample: Floats, target: Floats, n: int) -> Settings:
     rows = evenly(np.arange(len(sample)), _MOST_ROWS)
     X = sample[rows]
     if X.shape[1] > len(X):
-        X = np.linalg.qr(X.T, mode="r").T  # A rotation into fewer columns changes neither kernel.
+        # A rotation into fewer columns changes neither kernel.
+        X = np.asarray(np.linalg.qr(X.T, mode="r")).T
     wanted = order_by_score(target[rows], sample[rows])
     best, choice = -1.0, {"method": "kic", "degree": 1, "C": 500.0, "keep": 1.0}
     for settings, scores in _candidates(X):
