@@ -114,8 +114,12 @@ def column_scores(views: Views, X: Floats) -> Floats:
 
 def column_fences(views: Views, sample: Floats, recipe: Recipe) -> Floats:
     """No fence is nearer than a normal column's. A column that is nearly constant has none."""
-    fences = fence(column_scores(views, sample), recipe.tail)
-    return np.where(fences > 1, np.maximum(fences, _NORMAL_FENCE), np.inf)
+    scores = column_scores(views, sample)
+    own = fence(scores, recipe.tail)
+    fences = np.where(own > 1, np.maximum(own, _NORMAL_FENCE), np.inf)
+    # Among many columns, most rows may pass some fence. Then all the fences move out together.
+    worst = np.maximum((scores / fences).max(axis=1), 1 / _NORMAL_FENCE)
+    return fences * max(1.0, float(fence(worst, recipe.tail)))
 
 
 def fence(scores: Floats, tail: float) -> Floats:

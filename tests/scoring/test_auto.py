@@ -84,7 +84,9 @@ def test_the_score_is_the_documented_formula():
     rho = np.linalg.norm(K) / (10 * np.sqrt(96))
     shape = 96 / rho * (1 - np.sum(k @ np.linalg.inv(K + rho * np.eye(96)) * k, axis=1))
 
-    feature = np.max((1 + z(Z) ** 2) / np.maximum(fence(1 + z(X) ** 2), 28), axis=1)
+    fences = np.maximum(fence(1 + z(X) ** 2), 28)
+    worst, feature = (np.max((1 + z(A) ** 2) / fences, axis=1) for A in (X, Z))
+    feature /= max(1, fence(worst))
     own, new = (ridge_ic(X, A, 2 * X.std(axis=0), 0.002 * 120 / 4) for A in (X, Z))
     correlation = new / fence(own / (1 - own / 120))
 
@@ -128,6 +130,13 @@ def test_any_shape_of_table(n, p, value):
     assert scores.argmax() == 3
     assert np.isfinite(scores).all()
     assert scores.min() > 0
+
+
+def test_spikes_that_most_rows_have_are_not_extreme():
+    X = normal(300, 200)
+    X[np.arange(300), np.arange(300) % 200] = 9
+    X[:10] *= np.where(X[:10] == 9, 0, 1.6)  # Odd all over, but with no spike.
+    assert set(np.argsort(-scores_of(X))[:10]) == set(range(10))
 
 
 @pytest.mark.parametrize("p", [1, 2, 6])
