@@ -67,13 +67,13 @@ def _source(result: Result, choices: Choices, *, command: bool) -> tuple[str, Ch
     dataset = result.dataset
     if not reads_download(result, command=command):
         return dataset.name, _for_scoring(choices, dataset.feature_names)
-    exact = Choices(delimiter="comma", decimal="point", title_rows=0, header_rows=1)
-    if result.on_map:
-        # The download holds the coordinates as they were scored, to the last bit.
-        exact = replace(exact, features=MAP_COLUMNS, missing="skip", scaling="none")
-    else:
+    if not result.on_map:
         features = abbreviate(set(dataset.feature_names), dataset.feature_names)
-        exact = Choices(features=features, scaling=dataset.scaling)
+        return download_name(dataset), Choices(features=features, scaling=dataset.scaling)
+    # The download holds the coordinates as they were scored, to the last bit.
+    exact = Choices(features=MAP_COLUMNS, scaling="none")
+    if dataset.table is not None:  # A person's own cells and names must not sway the reading.
+        exact = replace(exact, delimiter="comma", title_rows=0, header_rows=1, footer_rows=0)
     return download_name(dataset), exact
 
 

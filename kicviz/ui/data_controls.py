@@ -30,6 +30,7 @@ _ROLES = {
 _ENCODINGS = "utf-8 utf-16 cp1252 cp1250 cp1251 cp1253 cp1254 mac_roman cp932 gb18030 cp950 cp949"
 _MISSING = {"median": "Fill with the median", "skip": "Leave rows unscored"}
 _COLUMNS_SHOWN = 24
+_MOST_OPTIONS = 1000
 _CONTROL_WIDTH = 150
 
 
@@ -103,7 +104,7 @@ def choose_columns(upload: Upload) -> list[str]:
         search = fold(st.text_input("Find columns", placeholder="Part of a name", width=230))
         names = [name for name in names if search in fold(name)]
         pages = max(1, math.ceil(len(names) / _COLUMNS_SHOWN))
-        number = st.number_input(f"Page, of {pages:,}", 1, pages, width=_CONTROL_WIDTH)
+        number = st.number_input(f"Page (of {pages:,})", 1, pages, width=_CONTROL_WIDTH)
         for role, verb in (("feature", "Use"), ("ignored", "Ignore")):
             st.button(
                 f"{verb} all {len(names):,}",
@@ -117,7 +118,7 @@ def choose_columns(upload: Upload) -> list[str]:
 def show_roles(upload: Upload, names: list[str]) -> None:
     assert upload.contents
     roles = upload.contents.roles(upload.choices)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         for name in names:
             with st.container(width=_CONTROL_WIDTH, gap="xxsmall"):
                 st.selectbox(
@@ -138,7 +139,7 @@ def _describe(column: Column, roles: Roles) -> str:
     return text
 
 
-def show_preparation(upload: Upload) -> None:
+def show_preparation(upload: Upload, in_view: list[str]) -> None:
     assert upload.contents
     choices, columns = upload.choices, upload.contents.columns
     roles = upload.contents.roles(choices)
@@ -159,12 +160,17 @@ def show_preparation(upload: Upload) -> None:
             "and quartiles, which outliers hardly move. None keeps the file's units.",
             **_bound(upload, "scaling", choices.scaling),
         )
-        _choose_map(upload, [name for name in columns if columns[name].kind == "numbers"], roles)
+        _choose_map(upload, roles, in_view)
         for name in roles.named("label"):
             _choose_outlier_value(upload, columns[name])
 
 
-def _choose_map(upload: Upload, numeric: list[str], roles: Roles) -> None:
+def _choose_map(upload: Upload, roles: Roles, in_view: list[str]) -> None:
+    """A list of thousands of columns is slow to draw, so then it holds only those in view."""
+    assert upload.contents
+    numeric = [name for name, column in upload.contents.columns.items() if column.kind == "numbers"]
+    few = len(numeric) <= _MOST_OPTIONS
+
     def change() -> None:
         assert upload.contents
         picked, proposed = st.session_state["map_columns"], upload.contents.proposed.map
@@ -177,9 +183,10 @@ def _choose_map(upload: Upload, numeric: list[str], roles: Roles) -> None:
     picked = [name for name in st.session_state.get("map_columns", ()) if name in numeric]
     shown = [name for name in roles.map if name in numeric]
     st.session_state["map_columns"] = picked if len(picked) == 1 and not shown else shown
+    wanted = {*in_view, *st.session_state["map_columns"]}
     st.multiselect(
-        "Map",
-        numeric,
+        "Map" if few else "Map (from the columns in view)",
+        [name for name in numeric if few or name in wanted],
         key="map_columns",
         on_change=change,
         max_selections=2,
@@ -197,7 +204,7 @@ def _choose_outlier_value(upload: Upload, label: Column) -> None:
     values = label.categories[0]
     st.selectbox(
         f"Outliers in {literal(quote(label.name))} are",
-        list(dict.fromkeys([*values[:1000], *filter(None, [value])])),
+        list(dict.fromkeys([*values[:_MOST_OPTIONS], *filter(None, [value])])),
         placeholder=f"One of {count(len(values), 'value')}",
         width=200,
         **_bound(upload, "outlier_value", value),

@@ -26,7 +26,7 @@ def show_data_page() -> None:
     if upload.contents:
         names = choose_columns(upload)
         show_roles(upload, names)
-        show_preparation(upload)
+        show_preparation(upload, names)
         _show_preview(upload.contents, names)
 
 

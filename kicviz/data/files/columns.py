@@ -114,7 +114,7 @@ def _read_written(columns: list[Column], found: Columns, chosen: str | None, tab
     _parse_into(texts, found.decimal)
     if chosen is None:
         found.notes += survey.decimal_notes(found.decimal)
-        _try_other_mark(texts, found)
+    _try_other_mark(texts, found, unread_share=0.5 if chosen else 0.0)
     found.notes += survey.sign_notes()
     if units:
         found.notes.append(
@@ -140,13 +140,14 @@ def _parse_into(texts: dict[Column, pa.Array], decimal: str) -> None:
             column.values, column.strays = own, np.flatnonzero(bad)
 
 
-def _try_other_mark(texts: dict[Column, pa.Array], found: Columns) -> None:
-    """Read a column with the other decimal mark if that leaves fewer cells unread."""
+def _try_other_mark(texts: dict[Column, pa.Array], found: Columns, unread_share: float) -> None:
+    """Try the other decimal mark where over a share of cells is unread, and keep the better."""
     other = OTHER_MARK[found.decimal]
     before = {
         column: (column.values, column.strays)
         for column, text in texts.items()
-        if len(column.strays) and matches(text.take(column.strays[:50]), r".*\d[.,]\d.*").any()
+        if len(column.strays) > unread_share * len(text)
+        and matches(text.take(column.strays[:50]), r".*\d[.,]\d.*").any()
     }
     _parse_into({column: texts[column] for column in before}, other)
     changed = []

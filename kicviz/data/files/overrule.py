@@ -22,13 +22,13 @@ def find_columns(wanted: Iterable[str], names: Iterable[str]) -> list[str]:
     def find(text: str) -> list[str]:
         if (place := places.get(text, folded.get(fold(text)))) is not None:
             return [ordered[place]]
-        if "," in text:
-            return [name for part in text.split(",") if part.strip() for name in find(part)]
         for dots in re.finditer(r"(?=\.\.)", text):
             parts = text[: dots.start()], text[dots.start() + 2 :]
             ends = [places.get(part, folded.get(fold(part), -1)) for part in parts]
             if min(ends) >= 0:
                 return ordered[min(ends) : max(ends) + 1]
+        if "," in text:
+            return [name for part in text.split(",") if part.strip() for name in find(part)]
         raise KicvizError(f"No column is named {quote(text)}. There are {quote_all(ordered, 12)}.")
 
     return list(dict.fromkeys(name for text in wanted for name in find(text)))
@@ -103,7 +103,7 @@ def abbreviate(wanted: Collection[str], names: Collection[str]) -> tuple[str, ..
     short: list[str] = []
     for is_wanted, group in itertools.groupby(names, wanted.__contains__):
         run = list(group) if is_wanted else []
-        span = f"{run[0]}..{run[-1]}" if len(run) > 4 else ","
-        plain = "," not in span and span.count("..") == 1 and span not in names
-        short += [span] if plain and "..." not in span else run
+        span = f"{run[0]}..{run[-1]}" if len(run) > 4 else ""
+        unambiguous = span.count("..") == 1 and "..." not in span and span not in names
+        short += [span] if unambiguous else run
     return tuple(short)

@@ -51,6 +51,8 @@ def propose_roles(columns: dict[str, Column], table: Table) -> Roles:
         reasons[first.name] = "row index"
     for name in table.extras:
         reasons.setdefault(name, "class" if name.lower() == "y" else "separate array")
+    if len(reasons) == len(columns):  # With nothing else to score, a counter is the data.
+        reasons = {name: reason for name, reason in reasons.items() if reason != "counter"}
     roles = {name: "ignored" if name in reasons else "feature" for name in columns}
 
     def give(role: str, candidates: Iterable[str]) -> None:
@@ -68,7 +70,7 @@ def propose_roles(columns: dict[str, Column], table: Table) -> Roles:
     repeating = (name for name in having("class", "text", "yes/no") if variety(name) <= 0.5)
     give("colour", (n for n in repeating if 2 <= len(columns[n].categories[0]) <= MOST_COLOURS))
     short = (n for n in having("text") if max(map(len, columns[n].sample.to_pylist())) <= 40)
-    names = [*short, *having("identifier", "row index", "dates")]
+    names = [*short, *having("identifier", "row index", "counter", "dates")]
     give("row_name", (name for name in names if variety(name) > 0.9))
     has_map = all(name in columns and columns[name].kind == "numbers" for name in MAP_COLUMNS)
     return Roles(roles, reasons, MAP_COLUMNS if has_map else ())
@@ -101,8 +103,12 @@ def _objection(column: Column) -> str | None:
         return "row index"
     if words[-1] in _IDENTIFIER_ENDS or words[0] == "id" or _is_padded(column):
         return "identifier"
-    if _is_counter(values) or words == ["index"]:
+    if words == ["index"]:
         return "row index"
+    if _is_counter(values):
+        return "counter"
+    if _are_calendar_days(values):
+        return "dates"
     if words[-1] in _COUNTER_ENDS or values.min() >= 1e11:
         return "identifier" if len(np.unique(values)) == len(values) > 4 else None
     return None
@@ -115,6 +121,14 @@ def _holds_dates(words: list[str], values: Floats) -> bool:
         return False
     in_range = any(low <= values.min() and values.max() <= high for low, high in _DATE_RANGES)
     return in_range and bool(ends & _DATE_WORDS or values.min() > 36_000)
+
+
+def _are_calendar_days(values: Floats) -> bool:
+    """Whether whole numbers are all written like 20240131."""
+    if len(values) < 5 or values.min() < 1900_01_01 or values.max() > 2100_12_31:
+        return False
+    month, day = values // 100 % 100, values % 100
+    return bool(((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all())
 
 
 def _is_counter(values: Floats) -> bool:

@@ -19,6 +19,7 @@ PEOPLE = pd.DataFrame(
         "name": [f"Person {i}" for i in range(N)],
         "joined": pd.date_range("2024-01-01", periods=N).strftime("%d/%m/%Y"),
         "paid date": rng.integers(45_000, 45_400, N),
+        "seen": pd.date_range("2023-12-01", periods=N).strftime("%Y%m%d"),
         "comment": [f"A long remark, in free text, about person number {i}" for i in range(N)],
         "region": ["North", "South", "north ", "East"] * 10,
         "age": rng.integers(18, 90, N),
@@ -39,6 +40,11 @@ def test_identifiers_dates_and_text_are_not_features(load):
     assert data.classes[:4].tolist() == ["North", "South", "North", "East"]
     assert np.flatnonzero(data.is_outlier).tolist() == [0, 1, 2]
     assert "'customerId', 'area' (identifier)" in data.notes[0]
+
+
+def test_a_counter_is_a_feature_only_if_nothing_else_is(load):
+    assert load("x\n1\n2\n3\n4\n5\n").feature_names == ("x",)
+    assert load("x,v\n1,7\n2,1\n3,9\n4,2\n5,2\n").feature_names == ("v",)
 
 
 def test_roles_can_be_changed(load):
@@ -150,4 +156,5 @@ def test_long_runs_of_columns_become_ranges():
 def test_a_whole_name_comes_before_a_list_or_a_range():
     names = ["a", "b", "c", "a,b", "a..c"]
     assert find_columns(["a,b", "a..c"], names) == ["a,b", "a..c"]
+    assert find_columns(["c..a,b"], names) == ["c", "a,b"]
     assert find_columns(["c,a", "b..c"], names) == ["c", "a", "b"]

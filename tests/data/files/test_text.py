@@ -153,6 +153,11 @@ def test_1234_with_a_comma_is_disclosed_and_can_be_changed(load):
     assert "ambiguous" not in said(chosen)
 
 
+def test_choosing_the_mark_spares_columns_that_plainly_have_the_other(load):
+    data = load("a\tb\n1,234\t0.5\n2,500\t12.25\n7,125\t3\n", decimal="comma")
+    assert data.X.tolist() == [[1.234, 0.5], [2.5, 12.25], [7.125, 3]]
+
+
 @pytest.mark.parametrize(
     ("cells", "values"),
     [("1,234 2,500", [1.234, 2.5]), ("1.234 987", [1234, 987]), ("1.234 2.500", [1.234, 2.5])],
