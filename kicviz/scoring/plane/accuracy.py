@@ -10,7 +10,7 @@ from kicviz.scoring.plane.tiles import Sites, Tiling
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Cut-offs that aim at a relative error of 3e-5 in φ. Lengths are in units of σ.
+    """Cut-offs that keep the relative error of φ under 1e-4. Lengths are in units of σ.
 
     ``contrast`` is about the ratio of φ far from the data, which is 1, to its smallest value.
     An absolute error must shrink with it. The forms below come from the Gaussian's tails, and the
@@ -18,6 +18,8 @@ class Accuracy:
     """
 
     contrast: float
+    # A feature whose squares sum to less than this times ρ over the data keeps its prior.
+    unseen: float = 1e-7
 
     @classmethod
     def of(cls, sites: Sites, rho: float) -> "Accuracy":
@@ -25,6 +27,10 @@ class Accuracy:
         tiles = Tiling(sqrt(2 * pi)).group(sites.points)
         crowd = float(np.add.reduceat(sites.counts[tiles.rows], tiles.bounds[:-1]).max())
         return cls(max(1 + crowd / rho, 100.0))
+
+    def finer(self) -> "Accuracy":
+        """Stricter cut-offs, as far as rounding allows."""
+        return Accuracy(min(1e3 * self.contrast, 1e9), 1e-5 * self.unseen)
 
     @property
     def influence(self) -> float:
@@ -58,8 +64,12 @@ class Accuracy:
 
     @property
     def amplitude(self) -> float:
-        """A feature that stays below this on a tile is left out there."""
-        return min(1e-5, sqrt(2e-6 / self.contrast))
+        """A feature that stays below this on a tile is left out there.
+
+        That is an error of up to six times the amplitude at first order, on the edges of tiles,
+        and of its square times the contrast at second order.
+        """
+        return min(1.5e-5, sqrt(3e-6 / self.contrast))
 
     def table_size(self, side: float) -> int:
         """Chebyshev nodes along a tile. The spectrum of φ falls as exp(−ω²/8)."""

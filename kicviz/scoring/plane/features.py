@@ -19,8 +19,8 @@ from kicviz.scoring.plane.tiles import STRIDE, Sites, Tiling, blocks, position, 
 
 # Smaller tiles share most of their features, and larger ones have large dense blocks.
 TILE_SIDE = 9.0
-# A feature whose squares sum to less than this times ρ over the data keeps its prior.
-_UNSEEN = 1e-7
+# The most that a finer fit, for the ridge weights, may hold.
+_FINER_BYTES = 300e6
 
 
 class Features:
@@ -28,14 +28,14 @@ class Features:
 
     def __init__(self, sites: Sites, rho: float, accuracy: Accuracy) -> None:
         points = sites.points
-        self._sites, self._rho = sites, rho
+        self._sites, self._rho, self._accuracy = sites, rho, accuracy
         self._tiling = _fitted_tiling(points, accuracy)
         self._basis = LineBasis(self._tiling.side, accuracy)
         self._table_size = accuracy.table_size(self._tiling.side)
         self._members = self._tiling.group(points)
         keys = self._tiling.group(points, accuracy.influence).keys
         self._keys: list[int] = keys.tolist()
-        self._pairs, variables = self._choose_features(keys, accuracy.amplitude)
+        self._pairs, variables = self._choose_features(keys, accuracy)
         self._tree = Dissection(np.array([position(key) for key in self._keys]), variables)
         self._pairs = [p[:, order] for p, order in zip(self._pairs, self._tree.order, strict=True)]
         self.work = self._tree.work + sum(
@@ -47,16 +47,16 @@ class Features:
 
     @property
     def nbytes(self) -> int:
-        arrays = [*self._series.values(), *self._pairs]
-        return sum(part.nbytes for part in [*arrays, self._sites, self._members, self._tree])
+        tiles = sum(array.nbytes for array in [*self._series.values(), *self._pairs])
+        return tiles + self._sites.nbytes + self._members.nbytes + self._tree.nbytes
 
-    def _choose_features(self, keys: Ints, amplitude: float) -> tuple[list[Ints], list[Ints]]:
+    def _choose_features(self, keys: Ints, accuracy: Accuracy) -> tuple[list[Ints], list[Ints]]:
         """Each tile's features, as pairs of line features and as numbers common to all tiles.
 
         A feature that no training point sees needs no variable.
         """
         basis = self._basis
-        a, b = np.nonzero(np.outer(basis.height, basis.height) > amplitude)
+        a, b = np.nonzero(np.outer(basis.height, basis.height) > accuracy.amplitude)
         _, owners = np.unique(
             keys[:, None] + basis.owner[a] * STRIDE + basis.owner[b], return_inverse=True
         )
@@ -66,7 +66,7 @@ class Features:
             for rows in blocks(self._members[key]):
                 u, w = self._line_features(key, self._sites.points[rows])
                 energy[tile_names] += product(u**2 * self._sites.counts[rows], (w**2).T)[a, b]
-        seen = energy > _UNSEEN * min(self._rho, 1.0)
+        seen = energy > accuracy.unseen * min(self._rho, 1.0)
         numbers = np.cumsum(seen) - 1
         pairs = [np.stack([a, b])[:, seen[tile_names]] for tile_names in names]
         return pairs, [numbers[tile_names[seen[tile_names]]] for tile_names in names]
@@ -94,7 +94,7 @@ class Features:
         """Return φ for the training points."""
         nodes = chebpts1(self._table_size)
         at_nodes = self._basis(nodes * self._tiling.side / 2)
-        transform = chebvander(nodes, len(nodes) - 1) * (2 / len(nodes))
+        transform = _chebyshev_terms(nodes, len(nodes)).T * (2 / len(nodes))
         transform[:, 0] /= 2
         products = product((at_nodes[:, None] * at_nodes).reshape(-1, len(nodes)), transform)
         products = products.reshape(len(at_nodes), len(at_nodes), -1)
@@ -125,7 +125,14 @@ class Features:
         return phi
 
     def weights(self, queries: Floats) -> Floats:
-        """θᵢ = v(xᵢ)ᵀ H⁻¹ v(x) / ρ for one row on each site. This factorises H again."""
+        """θᵢ = v(xᵢ)ᵀ H⁻¹ v(x) / ρ for one row on each site.
+
+        Dividing by ρ magnifies the errors of the features, so take finer ones if they fit.
+        """
+        finer = Features(self._sites, self._rho, self._accuracy.finer())
+        return (finer if finer.peak_bytes < _FINER_BYTES else self)._solve_for_weights(queries)
+
+    def _solve_for_weights(self, queries: Floats) -> Floats:
         groups = self._tiling.group(queries)
         right = np.zeros((self._tree.size, len(queries)))
         for tile, key in enumerate(self._keys):
@@ -143,7 +150,7 @@ class Features:
 
     def _evaluate(self, key: int, queries: Floats) -> Floats:
         local = (queries - self._tiling.centre(key)).T * (2 / self._tiling.side)
-        terms = chebvander(local.ravel(), self._table_size - 1).T
+        terms = _chebyshev_terms(local.ravel(), self._table_size)
         x, y = terms[:, : len(queries)], terms[:, len(queries) :]
         return np.einsum("ij,ij->j", x, product(self._series[key], y))
 
@@ -155,6 +162,11 @@ def _fitted_tiling(points: Floats, accuracy: Accuracy) -> Tiling:
     side = max(extent / ceil(extent / TILE_SIDE), accuracy.influence)
     x, y = ((low + high) / 2 + (np.ceil((high - low) / side) - 1) * side / 2) % side
     return Tiling(side, (float(x), float(y)))
+
+
+def _chebyshev_terms(x: Floats, count: int) -> Floats:
+    """The first ``count`` Chebyshev polynomials at ``x``, of shape (count, len(x))."""
+    return np.asarray(chebvander(x, count - 1).T, dtype=np.float64)
 
 
 def _chebyshev_series(inverse: Floats, pairs: Ints, products: Floats) -> Floats:
