@@ -45,6 +45,13 @@ def test_row_order_does_not_matter_even_with_ties_and_copies(model):
     np.testing.assert_array_equal(first.outlier_score(Z), second.outlier_score(Z))
 
 
+@each([KNN(), *RANDOM])
+def test_rounding_in_the_scaling_does_not_break_ties(model):
+    X = np.random.default_rng(0).integers(0, 6, (800, 4)) * 0.1
+    forwards, backwards = (clone(model).fit(scale(rows)).decision_scores_ for rows in (X, X[::-1]))
+    np.testing.assert_allclose(forwards, backwards[::-1], rtol=1e-9)
+
+
 @each(MODELS)
 def test_one_function_scores_training_rows_and_any_batch(model):
     X, Z = normal(150, 12).round(), normal(20, 12, seed=1).round()

@@ -81,4 +81,4 @@ MARKS = {
 def explain_marks(cells: Iterable[Cell]) -> str:
     """The key to the marks that these cells carry."""
     used = {cell.mark for cell in cells}
-    return " · ".join(f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in used)
+    return "; ".join(f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in used)

@@ -9,6 +9,7 @@ from sklearn.utils import check_random_state
 from kicviz.arrays import Floats, Ints
 from kicviz.scoring.baselines.base import COUNT, SEED, Baseline
 from kicviz.scoring.baselines.nearest import k_nearest, nearest
+from kicviz.scoring.ordering import TIE
 
 _CLUSTERINGS = 15
 _FEWEST_PROPOSALS = 32
@@ -119,7 +120,7 @@ def draw_centres(X: Floats, k: int, rng: np.random.RandomState) -> tuple[Ints, F
         bars = rng.random_sample(count) * squared[proposals]
         accepted = proposals[_accept(X[proposals], bars, k - len(drawn))]
         to_new, new_labels = nearest(X, X[accepted])
-        closer = to_new < squared
+        closer = to_new < squared * (1 - TIE)  # Of centres that tie, the first keeps the row.
         squared[closer], labels[closer] = to_new[closer], new_labels[closer] + len(drawn)
         squared[accepted], labels[accepted] = 0, len(drawn) + np.arange(len(accepted))
         drawn += accepted.tolist()

@@ -1,11 +1,8 @@
-"""The paper's table, computed.
-
-Left to `kicviz benchmark`, for time: the RBF methods and INF on the two largest sets, and INF on
-four of the widest.
-"""
+"""The paper's table, computed: every comparable cell."""
 
 import tracemalloc
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -13,7 +10,7 @@ import pytest
 from benchmarks import paper
 from kicviz import KicvizError, load_dataset
 from kicviz.analysis.benchmark.files import stored_cells
-from kicviz.analysis.benchmark.published import PAPER_SETS, published
+from kicviz.analysis.benchmark.published import PAPER_METHODS, PAPER_SETS, published
 from kicviz.analysis.benchmark.run import ALL_METHODS, compute_cell
 from kicviz.analysis.evaluation import auprc
 from kicviz.data.scaling import scale
@@ -23,16 +20,11 @@ from kicviz.scoring.methods import METHODS
 pytestmark = pytest.mark.filterwarnings("ignore::kicviz.KicvizWarning")
 
 COMPARABLE = [name for name in PAPER_SETS if name != "isolet"]
-SMALLER = [name for name in COMPARABLE if name not in ("spambase", "annthyroid")]
 DETERMINISTIC = [
-    *((name, method) for name in COMPARABLE for method in ("knn", "kic", "kic2")),
-    *((name, method) for name in SMALLER for method in ("rbf", "rbf2")),
-    *((name, "ic") for name in ("wbc", "pima", "letter", "annthyroid")),
+    *product(COMPARABLE, ("knn", "kic", "kic2", "rbf", "rbf2")),
+    *product(("wbc", "pima", "letter", "annthyroid"), ("ic",)),
 ]
-RANDOM = [
-    *((name, method) for name in COMPARABLE for method in ("ksp", "ksp2")),
-    *((name, "inf") for name in SMALLER if name not in ("mnist1", "mfeat2", "mnist2", "gaussian")),
-]
+RANDOM = list(product(COMPARABLE, ("ksp", "ksp2", "inf")))
 DASHED = ["mfeat1", "arrhythmia", "mnist1", "mfeat2", "mnist2", "isolet", "gaussian"]
 
 load = cache(load_dataset)
@@ -104,6 +96,13 @@ def test_the_stored_results_are_complete_and_have_no_miss():
     assert [(c.dataset, c.method) for c in cells if not c.curve] == [(n, "ic") for n in DASHED]
     assert {c.trials for c in cells if c.method in ("ksp", "ksp2", "inf")} == {30}
     assert sum(cell.comparable and not cell.missed for cell in cells) == 70 + 4 + 42
+
+
+@pytest.mark.parametrize("method", [name for name in ALL_METHODS if name not in PAPER_METHODS])
+def test_the_stored_results_of_the_other_methods_are_current(method):
+    kept = stored("wbc", method)
+    cell = compute_cell(load("wbc"), METHODS[method], kept.trials)
+    assert cell.auprc == pytest.approx(kept.auprc, abs=0.001)
 
 
 def test_the_manual_gives_the_stored_tables(capsys):
