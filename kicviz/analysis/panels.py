@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -91,22 +91,26 @@ _outcomes: Memo[Outcome] = Memo(150 * MEGABYTE)
 
 # Peak memory is that of the fits under way. Large ones take turns, and never hold up small ones.
 _small_fits, _large_fits = threading.Semaphore(3), threading.Semaphore(1)
-_SMALL_ROWS, _SMALL_FEATURES = 3_000, 12
+_SMALL_MAP, _SMALL_TABLE = 5_000, 1_000
 
 
 def turn_for(X: Floats) -> threading.Semaphore:
     """The turn that work on ``X`` must wait for."""
-    small = len(X) <= _SMALL_ROWS and X.shape[1] <= _SMALL_FEATURES
+    small = len(X) <= (_SMALL_MAP if X.shape[1] <= 2 else _SMALL_TABLE)
     return _small_fits if small else _large_fits
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A panel on a scene. It is computed when first asked for, and then shared by all visitors."""
+    """A panel on a scene. It is computed when first asked for, and then shared by all visitors.
+
+    ``checkpoint`` is called when the fit's turn has come. It raises if the fit is no longer wanted.
+    """
 
     scene: Scene
     panel: Panel
     sliders: Mapping[str, float]
+    checkpoint: Callable[[], object] = lambda: None
 
     @cached_property
     def settings(self) -> dict[str, float]:
@@ -131,8 +135,8 @@ class Fit:
     def _key(self) -> Hashable:
         return self.scene.key, self.panel.method.name, *sorted(self.settings.items())
 
-    @cached_property
     def model(self) -> Scorer:
+        """The fitted estimator. Only the bounded cache keeps it, since it may be very large."""
         return _models.get(self._key, self._fit)
 
     @cached_property
@@ -148,15 +152,16 @@ class Fit:
         """log₁₀ of the score on ``view.grid(size)``, as a square array."""
         if not self.scene.on_map:
             raise KicvizError("Scores of all features have no contours on the map.")
-        return log_scores(self.model.outlier_score(view.grid(size))).reshape(size, size)
+        return log_scores(self.model().outlier_score(view.grid(size))).reshape(size, size)
 
     def _fit(self) -> Scorer:
         X = self.scene.X
         with turn_for(X):
+            self.checkpoint()
             return self.panel.method.make(X.shape[1], **self.settings, random_state=0).fit(X)
 
     def _summarise(self) -> Outcome:
-        scene, model = self.scene, self.model
+        scene, model = self.scene, self.model()
         scores = model.decision_scores_
         ranking = rank(scores, scene.X)
         border = model.outlier_score(scene.home.grid(3)) if scene.on_map else None

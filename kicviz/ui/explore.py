@@ -3,6 +3,7 @@
 import math
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from kicviz.analysis.panels import SYMBOLS, Fit, Panel
 from kicviz.analysis.scene import Scene
@@ -51,7 +52,13 @@ def show_explore() -> None:
     with st.container():
         show_notes(scene.notes)
     values = settings.read_sliders(scene, query)
-    show_findings([Fit(scene, panel, values) for panel in panels], query)
+    show_findings([Fit(scene, panel, values, _stop_if_stale) for panel in panels], query)
+
+
+def _stop_if_stale() -> None:
+    """Streamlit ends a run that a newer one has replaced as soon as it touches the session."""
+    if get_script_run_ctx(suppress_warning=True):
+        st.session_state.get("page")
 
 
 def _choose_panels(panels: tuple[Panel, ...]) -> None:
@@ -77,7 +84,7 @@ def _open_preset() -> None:
 def _suggest(scene: Scene, panels: tuple[Panel, ...]) -> None:
     """Set the sliders to the best single choice of the method `auto`, and show its panel."""
     with st.spinner("Trying settings…"):
-        choice = dict(Fit(scene, Panel(METHODS["auto"]), {}).model.suggestion_)
+        choice = dict(Fit(scene, Panel(METHODS["auto"]), {}).model().suggestion_)
     panel = Panel(METHODS[choice.pop("method")])
     if "sigma" in choice and not scene.on_map:
         choice["sigma"] /= math.sqrt(scene.X.shape[1])

@@ -77,7 +77,7 @@ def _result(fits: Sequence[Fit], k: int, selection: Ints) -> Result:
             fit.panel.label,
             fit.panel.method,
             fit.settings,
-            fit.model,
+            fit.model(),
             fit.outcome.ranking,
         )
         for fit in fits

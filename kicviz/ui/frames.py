@@ -103,8 +103,8 @@ def _fit(scene: Scene, name: str, query: Query) -> Fit:
 
 def _probe(fit: Fit, query: Query) -> Answer | None:
     """The ridge weights that rebuild a point, and what they leave over: φ = ρ · score / n."""
-    at, model = settings.read_points(query.get("probe"), 1), fit.model
-    if not len(at) or not isinstance(model, KernelInverseChristoffel):
+    at = settings.read_points(query.get("probe"), 1)
+    if not len(at) or not isinstance(model := fit.model(), KernelInverseChristoffel):
         return None
     score = float(model.outlier_score(at)[0])
     return {
