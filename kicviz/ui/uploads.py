@@ -66,7 +66,7 @@ class Upload:
         self._dataset = replace(dataset, notes=(*notes, *dataset.notes))
 
     def link_parameters(self) -> dict[str, str]:
-        """The choices, for a URL. They name columns, and hold nothing of the rows."""
+        """The choices that differ from the defaults, as URL parameters."""
         return {
             _PREFIX + name: json.dumps(value, ensure_ascii=False)
             if name in COLUMN_LISTS
@@ -108,8 +108,11 @@ def held_upload() -> Upload | None:
     if "upload" not in st.session_state and (path := os.environ.get("KICVIZ_FILE")):
         key = os.environ.get("KICVIZ_FILE_KEY", "")
         if not key or secrets.compare_digest(key.encode(), st.query_params.get("key", "").encode()):
-            st.session_state["upload"] = None  # If it has gone, say so once and then ask for one.
-            _receive(Path(path).name, read_bytes(Path(path)))
+            try:
+                _receive(Path(path).name, read_bytes(Path(path)))
+            except KicvizError as error:
+                st.session_state["upload"] = None
+                st.error(literal(error))
     return st.session_state.get("upload")
 
 

@@ -126,3 +126,10 @@ def test_the_commands_file_needs_its_key(tmp_path, monkeypatch, key, opens):
     monkeypatch.setenv("KICVIZ_FILE_KEY", "secret")
     app = visit(key=key)
     assert (bool(app.dataframe), bool(app.file_uploader)) == (opens, not opens)
+
+
+def test_if_the_commands_file_has_gone_another_is_asked_for(tmp_path, monkeypatch):
+    monkeypatch.setenv("KICVIZ_FILE", str(tmp_path / "gone.csv"))
+    app = visit()
+    assert "Cannot read" in app.error[0].value
+    assert dataset(app.file_uploader[0].upload("x.csv", SEMICOLONS).run())
