@@ -193,6 +193,24 @@ def test_windows_widen_on_a_lattice_where_screening_is_weak(monkeypatch):
         assert_matches_dense(X, 1.0)
 
 
+def test_a_window_widens_only_so_far(monkeypatch):
+    sizes, cholesky = [], Windows._cholesky
+
+    def recorded(self, rows):
+        sizes.append(len(rows))
+        return cholesky(self, rows)
+
+    monkeypatch.setattr(Windows, "_cholesky", recorded)
+    monkeypatch.setattr(Windows, "_rim_is_idle", lambda *_: False)
+    monkeypatch.setattr(windows, "_WIDEST_WINDOW", 500)
+    assert_allclose(
+        fit(lattice(28), 0.5).training_phi,
+        dense(lattice(28), 0.5, 500, lattice(2)).training_phi,
+        rtol=TOLERANCE,
+    )
+    assert max(sizes) == 500
+
+
 def test_factors_that_are_not_kept_are_computed_again(monkeypatch):
     X = shape("cloud")
     Z, kept = queries_round(X, 0.05), fit(X, 0.05)

@@ -137,9 +137,8 @@ class Features:
         right = np.zeros((self._tree.size, len(queries)))
         for tile, key in enumerate(self._keys):
             if len(rows := groups[key]):
-                right[np.ix_(self._tree.numbers[tile], rows)] = self._features(
-                    tile, queries[rows]
-                ).T
+                v = self._features(tile, queries[rows])
+                right[np.ix_(self._tree.numbers[tile], rows)] = v.T
         solved = self._tree.solve(self._normal_block, right)
         theta = np.empty((len(self._sites), len(queries)))
         for tile, key in enumerate(self._keys):

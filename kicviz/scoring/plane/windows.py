@@ -18,8 +18,8 @@ from kicviz.scoring.plane.tiles import Sites, Tiling, blocks, product
 
 # Factors past this many bytes are not kept, but computed again for each batch of queries.
 _KEPT_BYTES = 400e6
-# For ridge weights, a window stops growing at this many sites.
-_WEIGHTS_WINDOW = 5_000
+# A window that is widened into a dense crowd stops at this many sites, the nearest.
+_WIDEST_WINDOW = 5_000
 # The batch that estimates of the work allow for: a picture's grid.
 TYPICAL_QUERIES = 20_000
 # What lies beyond a window is judged by its rim, whose effect is mostly several times larger.
@@ -60,6 +60,7 @@ class Windows:
         near = sizes * ((side + 2 * accuracy.kernel_reach) / (side + 2 * accuracy.screening)) ** 2
         self.tile_count = len(is_crowded)
         self.largest = float(sizes.max(initial=0))
+        self._most = min(len(sites), max(_WIDEST_WINDOW, int(self.largest)))
         self.work = float(
             np.sum(sizes**3 / 3 + 200 * sizes**2 + 2e7)
             + np.sum(near**2 + 200 * near) * TYPICAL_QUERIES / self.tile_count
@@ -112,7 +113,7 @@ class Windows:
         for key, batch in self.tiling.group(queries).items():
             gaps = self._gaps(key, np.arange(len(self._sites)))
             rows = np.flatnonzero(gaps <= 2.5 * self._accuracy.screening)
-            rows = rows[np.argsort(gaps[rows])[: max(_WEIGHTS_WINDOW, int(self.largest))]]
+            rows = rows[np.argsort(gaps[rows])[: self._most]]
             if len(rows):
                 k = _kernel(self._sites.points[rows], queries[batch])
                 theta[np.ix_(batch, rows)] = lapack.dpotrs(self._cholesky(rows), k, lower=True)[0].T
@@ -133,11 +134,11 @@ class Windows:
         while True:
             gaps = self._gaps(key, rows)
             gaps[np.isin(rows, own, kind="table")] = -1.0
-            order = np.argsort(-gaps)[np.count_nonzero(gaps > radius) :]
+            order = np.argsort(-gaps)[np.count_nonzero(gaps > radius) :][-self._most :]
             far = np.count_nonzero(gaps[order] > self._accuracy.kernel_reach)
             rim = np.count_nonzero(gaps[order] > radius - _RIM_WIDTH)
             window = _Window(rows[order], self._cholesky(rows[order]), int(far))
-            if len(order) == len(self._sites) or self._rim_is_idle(key, window, int(rim)):
+            if len(order) == self._most or self._rim_is_idle(key, window, int(rim)):
                 return window
             rows, radius = np.arange(len(self._sites)), _WIDENING * radius
 
