@@ -99,14 +99,15 @@ def explain(result: Result, panel: Scored, index: int) -> Explanation:
     scores = panel.ranking.scores[others]
     ordinary = others[scores <= np.quantile(scores, _ORDINARY)]
     references = ordinary[np.argsort(distances[ordinary], kind="stable")[:_REFERENCES]]
+    model = panel.model()  # Before the turn is taken, as fitting it again would need one too.
     with turn_for(X), np.errstate(all="ignore"):
-        without = _refit(panel.model, X[others], n - 1)
+        without = _refit(model, X[others], n - 1)
         added = np.nan_to_num(attribute(without.outlier_score, x, X[references]), posinf=1e300)
         left_out = without.outlier_score(x[None])[0]
         shares = added / (np.abs(added).sum() or 1.0)
         leading = np.argsort(-shares, kind="stable")[:LISTED]
-        through = _slice(result, panel.model, index, leading[:2], others, distances[references[-1]])
-        rows, weights = _rebuilders(panel.model, X, index, others, distances)
+        through = _slice(result, model, index, leading[:2], others, distances[references[-1]])
+        rows, weights = _rebuilders(model, X, index, others, distances)
 
     notes = []
     if len(sample) < n:

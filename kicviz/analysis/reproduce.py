@@ -26,11 +26,12 @@ def python_snippet(result: Result, panel: Scored, choices: Choices) -> str:
         name, choices = _source(result, choices, command=False)
         options = [f"{key}={_literal(value)}" for key, value in choices.changed().items()]
         load = _call("data = kicviz.load_file", [_literal(name), *options])
-    estimator = type(panel.model)
+    model = panel.method.make(result.X.shape[1], **panel.settings)
+    estimator = type(model)
     defaults = estimator().get_params()
     settings = [
         f"{key}={_literal(value)}"
-        for key, value in panel.model.get_params().items()
+        for key, value in model.get_params().items()
         if value != defaults[key] or key in panel.settings
     ]
     return "\n".join(
@@ -47,10 +48,10 @@ def python_snippet(result: Result, panel: Scored, choices: Choices) -> str:
 def command_line(result: Result, panel: Scored, choices: Choices) -> str:
     """A ``kicviz score`` command, quoted for a POSIX shell."""
     name, choices = _source(result, choices, command=True)
-    fitted = panel.model.get_params()
+    settings = panel.method.make(result.X.shape[1], **panel.settings).get_params()
     options = {
         "method": panel.method.name,
-        **{key: fitted[key] for key in panel.method.settings if fitted[key] is not None},
+        **{key: settings[key] for key in panel.method.settings if settings[key] is not None},
         "top": result.k,
         **choices.changed(),
     }

@@ -1,5 +1,6 @@
 """What one state of the explorer found: the input to explanations and downloads."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from kicviz.analysis.ranking import Ranking
@@ -14,13 +15,14 @@ class Scored:
     """One method's fit. ``settings`` are the estimator's own, for ``method.make(p, **settings)``.
 
     ``key`` names the panel in column headings (``ic``, ``ic_d2``), and ``label`` on screen.
+    ``model`` fetches the fitted estimator, which may be too large for a session to hold on to.
     """
 
     key: str
     label: str
     method: Method
     settings: dict[str, float]
-    model: Scorer
+    model: Callable[[], Scorer]
     ranking: Ranking
 
 

@@ -1,6 +1,7 @@
 """Taking the result away: the scored rows, and code that gives the same scores."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from kicviz.analysis.export import download_name, result_csv
 from kicviz.analysis.reproduce import command_line, python_snippet, reads_download
@@ -12,10 +13,10 @@ from kicviz.ui.text import literal
 from kicviz.ui.uploads import current_upload
 
 
-def show_downloads(result: Result) -> None:
-    """The files are made only when a button is pressed."""
+def show_downloads(result: Result, buttons: DeltaGenerator) -> None:
+    """Put the buttons in ``buttons``. The files are made only when one is pressed."""
     dataset, selected = result.dataset, len(result.selection)
-    with st.container(horizontal=True):
+    with buttons:
         st.download_button(
             "All rows as CSV",
             lambda: result_csv(result),

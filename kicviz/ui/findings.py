@@ -50,8 +50,10 @@ def show_findings(fits: Sequence[Fit], query: Query) -> None:
         elif name == "scores":
             _show_scores(served, k)
         else:
-            _show_figure_downloads(served, k, query)
-            show_downloads(_result(served, k, selection))
+            buttons = st.container(horizontal=True)
+            show_downloads(_result(served, k, selection), buttons)
+            with buttons:
+                _show_figure_downloads(served, k, query)
         show_notes(
             f"{fit.panel.label}: {note}"
             for fit in served
@@ -77,7 +79,7 @@ def _result(fits: Sequence[Fit], k: int, selection: Ints) -> Result:
             fit.panel.label,
             fit.panel.method,
             fit.settings,
-            fit.model(),
+            fit.model,
             fit.outcome.ranking,
         )
         for fit in fits
@@ -107,13 +109,12 @@ def _show_scores(fits: Sequence[Fit], k: int) -> None:
 
 def _show_figure_downloads(fits: Sequence[Fit], k: int, query: Query) -> None:
     view = settings.read_view(fits[0].scene, query)
-    with st.container(horizontal=True):
-        st.button("Figure as PNG", icon=":material/image:", on_click=ask_for_picture)
-        st.download_button(
-            "Figure as HTML",
-            lambda: level_sets_html(fits, k, view),
-            "kicviz-figure.html",
-            "text/html",
-            icon=":material/code:",
-            on_click="ignore",
-        )
+    st.button("Figure as PNG", icon=":material/image:", on_click=ask_for_picture)
+    st.download_button(
+        "Figure as HTML",
+        lambda: level_sets_html(fits, k, view),
+        "kicviz-figure.html",
+        "text/html",
+        icon=":material/code:",
+        on_click="ignore",
+    )

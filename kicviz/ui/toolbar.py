@@ -10,6 +10,7 @@ from kicviz.data.dataset import Dataset
 from kicviz.ui import settings, url
 from kicviz.ui.scenes import UPLOAD, data_name, scores_on_map
 from kicviz.ui.settings import Query
+from kicviz.ui.uploads import current_upload
 
 # What means something else, or nothing, on another map.
 OF_THE_MAP = dict.fromkeys(("view", "lasso"))
@@ -23,14 +24,14 @@ def choose_data(query: Query) -> str:
 
     def describe(name: str) -> str:
         if name == UPLOAD:
-            return "Your own file"
+            return upload.name if upload else "Your own file…"
         entry = CATALOGUE[name]
         return f"{entry.title} · {entry.n:,} × {entry.p:,}"
 
     def switch(name: str) -> None:
         url.replace({"data": name} | {k: v for k, v in url.current().items() if k == "panels"})
 
-    name = data_name(query)
+    name, upload = data_name(query), current_upload()
     options = [UPLOAD, *CATALOGUE]
     st.selectbox("Data", options, format_func=describe, width=270, **url.bind("data", name, switch))
     return name

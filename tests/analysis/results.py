@@ -24,7 +24,7 @@ def result_of(X, methods, *, points=None, degree=None, **fields):
         method = METHODS[name]
         model = method.make(scored.shape[1], degree=degree).fit(scored)
         ranking = rank(model.decision_scores_, scored)
-        panels.append(Scored(name, method.label, method, {}, model, ranking))
+        panels.append(Scored(name, method.label, method, {}, lambda model=model: model, ranking))
     names = ("map x", "map y") if on_map else dataset.feature_names
     return Result(
         dataset, on_map, scored, np.arange(len(X)), names, tuple(panels), 5, np.array([7])

@@ -90,7 +90,7 @@ def test_copies_of_the_row_do_not_hide_its_feature():
 @pytest.mark.parametrize("method", ["ic", "kic", "rbf"])
 def test_the_rows_and_weights_are_those_of_a_ridge_fit_without_the_row(method):
     result = result_of(normal(80, 3), [method])
-    X, model = result.X, result.panels[0].model
+    X, model = result.X, result.panels[0].model()
     if method == "rbf":
         K = np.exp(-((X[:, None] - X) ** 2).sum(axis=2) / (2 * model.sigma_**2))
     else:
@@ -130,7 +130,7 @@ def test_the_slice_is_the_true_score_in_the_features_own_units(method):
 
     z = X[7].copy()
     z[through.features] = through.axes[0][10], through.axes[1][30]
-    expected = panel.model.outlier_score([(z - X.mean(axis=0)) / X.std(axis=0)])[0]
+    expected = panel.model().outlier_score([(z - X.mean(axis=0)) / X.std(axis=0)])[0]
     assert 10 ** through.levels[30, 10] == pytest.approx(expected)
     column, line = (list(a).index(at) for a, at in zip(through.axes, through.point, strict=True))
     assert 10 ** through.levels[line, column] == pytest.approx(panel.ranking.scores[7])

@@ -37,7 +37,9 @@ def result_of(dataset, methods, on_map=False, selection=()):
         settings = {key: SETTINGS[key] for key in method.settings}
         model = method.make(X.shape[1], **settings).fit(X)
         ranking = rank(model.decision_scores_, X)
-        panels.append(Scored(method.name, method.label, method, settings, model, ranking))
+        panels.append(
+            Scored(method.name, method.label, method, settings, lambda model=model: model, ranking)
+        )
     return Result(dataset, on_map, X, rows, (), tuple(panels), 7, np.array(selection, dtype=int))
 
 
@@ -65,7 +67,7 @@ def test_the_download_has_every_row_and_column_as_saved(upload):
     assert list(table)[6:] == added
     assert set(table.loc[4, added]) == {""}
     scored = table.drop(4)
-    scores = result.panels[1].model.decision_scores_
+    scores = result.panels[1].model().decision_scores_
     assert list(map(float, scored["rbf_score"])) == scores.tolist()
     assert set(np.flatnonzero(scored["rbf_outlier"] == "1")) == set(scores.argsort()[-7:])
 
