@@ -56,12 +56,14 @@ def lay_out(dataset: Dataset, settings: MapSettings, progress: Progress | None =
     if p == 1:
         points = scale(np.column_stack([rows, dataset.X]))
         return Layout(points, rows, "the feature against the row number")
+    # A map has no unit, and t-SNE fails on distances that are very large or very small.
+    scaling = "map" if dataset.scaling == "none" else dataset.scaling
     if p == 2:
-        points = scale(scale(dataset.X, dataset.scaling), "map")
+        points = scale(scale(dataset.X, scaling), "map")
         return Layout(points, rows, "shown as it is", dataset.feature_names)
 
     # Pixels share a unit, and standardising would blow up the ones that are rarely inked.
-    X = dataset.X if dataset.image_shape else scale(dataset.X, dataset.scaling)
+    X = dataset.X if dataset.image_shape else scale(dataset.X, scaling)
     notes = []
     if settings.projection == "tsne" and n > TSNE_ROWS:
         rows = sample_rows(dataset.X, TSNE_ROWS, settings.seed)

@@ -54,6 +54,11 @@ def test_tiny_or_degenerate_data_still_gets_a_map(rows):
     assert np.isfinite(points).all()
 
 
+def test_unscaled_data_in_huge_units_is_mapped():
+    points = lay_out(dataset(X * 1e100, scaling="none"), MapSettings()).points
+    assert silhouette_score(points, GROUPS) > 0.6
+
+
 def test_the_stored_map_belongs_to_its_images():
     mnist = load_dataset("mnist")
     assert cross_val_score(KNeighborsClassifier(), mnist.map, mnist.classes).mean() > 0.9
