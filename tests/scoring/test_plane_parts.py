@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from kicviz.scoring.plane.accuracy import Accuracy
 from kicviz.scoring.plane.basis import LineBasis
 from kicviz.scoring.plane.dissection import Dissection
 from kicviz.scoring.plane.norm import gram_norm
 from kicviz.scoring.plane.solver import merge_duplicates
+from kicviz.scoring.plane.threads import one_blas_thread
 from kicviz.scoring.plane.tiles import Tiling, product
 
 
@@ -69,3 +71,16 @@ def test_dissection_inverts_and_solves(share):
     for tile, used in enumerate(ordered):
         assert_allclose(np.tril(found[tile]), np.tril(inverse[np.ix_(used, used)]), atol=1e-12)
     assert_allclose(tree.solve(block, np.eye(tree.size))[np.ix_(row, row)], inverse, atol=1e-12)
+
+
+def test_blas_threads_come_back_when_the_last_of_overlapping_callers_leaves():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        first, second = one_blas_thread(), one_blas_thread()
+        first.__enter__()
+        with second:
+            first.__exit__(None, None, None)
+            assert threads() == {1}
+        assert threads() == {2}

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from kicviz.scoring.plane.accuracy import Accuracy
 from kicviz.scoring.plane.features import TILE_SIDE, Features
 from kicviz.scoring.plane.mixed import Mixed
 from kicviz.scoring.plane.norm import gram_norm
+from kicviz.scoring.plane.threads import one_blas_thread
 from kicviz.scoring.plane.tiles import Sites, Tiling
 from kicviz.scoring.plane.windows import TYPICAL_QUERIES, Windows
 
@@ -33,6 +34,8 @@ _CROWDED = 1500
 # Large fits take turns, so that a server's threads do not hold several at once.
 _LARGE_BYTES = 100e6
 _large_fit = threading.Lock()
+# Features with this much work have matrices large enough to gain from threads.
+_THREADED_WORK = 1e11
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,8 @@ class PlaneSolver:
 
     def phi(self, Z: Floats) -> Floats:
         """φ at the rows of ``Z`` (m, 2)."""
-        return self.method.phi(_in_sigmas(Z, self.centre, self.sigma))
+        with one_blas_thread():
+            return self.method.phi(_in_sigmas(Z, self.centre, self.sigma))
 
     def weights(self, Z: Floats) -> Floats:
         """The ridge weights θ = (K + ρI)⁻¹ kₓ, of shape (m, n). It factorises afresh."""
@@ -72,13 +76,17 @@ def fit_plane(X: Floats, sigma: float, regulariser: Callable[[float], float]) ->
     if np.abs(points).max() > _FARTHEST:
         return None
     sites, site_of = merge_duplicates(points)
-    rho = regulariser(gram_norm(sites))
+    with one_blas_thread():
+        rho = regulariser(gram_norm(sites))
     if not 0 < rho < _HIGHEST_RHO:
         return None
     accuracy = Accuracy.of(sites, rho)
     if accuracy.contrast > _HIGHEST_CONTRAST:
         return None
-    affordable = [plan for plan in _plans(sites, rho, accuracy) if plan.peak_bytes < _MOST_BYTES]
+    with one_blas_thread():
+        affordable = [
+            plan for plan in _plans(sites, rho, accuracy) if plan.peak_bytes < _MOST_BYTES
+        ]
     method = min(affordable, key=lambda plan: plan.work, default=None)
     n = float(len(X))
     dense_work = 2 * n**3 / 3 + (n**2 + 200 * n) * TYPICAL_QUERIES
@@ -128,5 +136,12 @@ def _in_sigmas(X: Floats, centre: Floats, sigma: float) -> Floats:
         return np.clip((X - centre) / sigma, -1e100, 1e100)
 
 
-def _turn(method: Method) -> "threading.Lock | nullcontext[None]":
-    return _large_fit if method.peak_bytes > _LARGE_BYTES else nullcontext()
+@contextmanager
+def _turn(method: Method) -> Iterator[None]:
+    """Wait for the memory that a factorisation needs, and give it the threads that suit it."""
+    with ExitStack() as stack:
+        if method.peak_bytes > _LARGE_BYTES:
+            stack.enter_context(_large_fit)
+        if not (isinstance(method, Features) and method.work > _THREADED_WORK):
+            stack.enter_context(one_blas_thread())
+        yield
