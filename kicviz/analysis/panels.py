@@ -16,6 +16,7 @@ from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
 from kicviz.scoring.base import Scorer
 from kicviz.scoring.methods import Method
+from kicviz.scoring.monomials import count_monomials
 
 MOST_FLAGGED = 1_000
 GRID = 150
@@ -91,12 +92,15 @@ _outcomes: Memo[Outcome] = Memo(150 * MEGABYTE)
 
 # Peak memory is that of the fits under way. Large ones take turns, and never hold up small ones.
 _small_fits, _large_fits = threading.Semaphore(3), threading.Semaphore(1)
-_SMALL_MAP, _SMALL_TABLE = 5_000, 1_000
+_SMALL_MAP, _SMALL_TABLE, _FEW_MONOMIALS = 5_000, 1_000, 300
 
 
-def turn_for(X: Floats) -> threading.Semaphore:
-    """The turn that work on ``X`` must wait for."""
-    small = len(X) <= (_SMALL_MAP if X.shape[1] <= 2 else _SMALL_TABLE)
+def turn_for(X: Floats, degree: int = 0) -> threading.Semaphore:
+    """The turn that work on ``X`` must wait for. Short polynomials are light at any size."""
+    n, p = X.shape
+    small = n <= (_SMALL_MAP if p <= 2 else _SMALL_TABLE)
+    if degree:
+        small |= count_monomials(p, degree) <= _FEW_MONOMIALS
     return _small_fits if small else _large_fits
 
 
@@ -156,7 +160,7 @@ class Fit:
 
     def _fit(self) -> Scorer:
         X = self.scene.X
-        with turn_for(X):
+        with turn_for(X, int(self.settings.get("degree", 0))):
             self.checkpoint()
             return self.panel.method.make(X.shape[1], **self.settings, random_state=0).fit(X)
 

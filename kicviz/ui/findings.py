@@ -40,7 +40,8 @@ def show_findings(fits: Sequence[Fit], query: Query) -> None:
         list(names), **url.bind("tab", _TABS[name], lambda label: url.update(tab=names[label]))
     )
     with tabs[list(_TABS).index(name)]:
-        served = _served(fits)
+        with st.spinner("Scoring…", show_time=True):
+            served = _served(fits)
         if not served:
             st.caption("No panel has scores at these settings.")
         elif name == "top":
