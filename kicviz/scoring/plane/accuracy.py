@@ -55,7 +55,7 @@ class Accuracy:
     @property
     def rim_limit(self) -> float:
         """A window is widened if its outermost points lower φ by this fraction or more."""
-        return 6e-5 * min(1.0, 1e5 / self.contrast) ** 0.3
+        return min(1.4e-4, 6e-5 * (1e5 / self.contrast) ** 0.3)
 
     @property
     def spacing(self) -> float:
