@@ -10,25 +10,35 @@ export function el(tag, attributes = {}, ...children) {
   return element;
 }
 
+// Setting the same text again would still cost a layout, and a screen reader would repeat it.
+export function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
 export function button(label, text, onclick) {
   return el("button", { type: "button", "aria-label": label, title: label, onclick }, text);
 }
+
+const formats = [];
 
 // A number to so many significant digits, with thousands grouped.
 export function format(value, digits = 3) {
   const size = Math.abs(value);
   if (size >= 1e9 || (size > 0 && size < 1e-4)) return value.toExponential(digits - 1);
-  return value.toLocaleString("en-GB", { maximumSignificantDigits: digits });
+  formats[digits] ??= new Intl.NumberFormat("en-GB", { maximumSignificantDigits: digits });
+  return formats[digits].format(value);
 }
 
 // A canvas context of so many pixels; the canvas is cleared.
 export function surface(canvas, width, height = width) {
-  canvas.width = width;
-  canvas.height = height;
-  return canvas.getContext("2d");
+  // Pixels are computed here and then copied, which is fastest if they stay off the graphics card.
+  const context = canvas.getContext("2d", { willReadFrequently: true });
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  else context.reset();
+  return context;
 }
 
-// An off-screen canvas that is painted again only when what it shows has changed.
+// A canvas that is painted again only when what it shows has changed.
 export class Layer {
   canvas = el("canvas");
   #inputs = [];

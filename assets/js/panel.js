@@ -1,6 +1,6 @@
 // One method's panel: it fetches its own frames and paints them in layers.
 import { paintColourbar } from "./colourbar.js";
-import { el, format, Layer, surface } from "./dom.js";
+import { el, format, Layer, surface, write } from "./dom.js";
 import { bandColours, paintField } from "./field.js";
 import { toScreen } from "./geometry.js";
 import { drawLasso, drawProbe, drawRings, paintScores, SHADES } from "./marks.js";
@@ -26,6 +26,7 @@ export class Panel {
   error = "";
   #shown = {};
   #wanted = {};
+  #picture = new Layer();
   #fill = new Layer();
   #line = el("canvas");
   #scores = new Layer();
@@ -34,7 +35,8 @@ export class Panel {
     this.spec = spec;
     this.onFrame = onFrame;
     this.requests = new Latest("frame", (answer, query) => this.#receive(answer, query));
-    this.canvas = el("canvas", { role: "img" });
+    this.canvas = this.#picture.canvas;
+    this.canvas.setAttribute("role", "img");
     this.bar = el("canvas", { class: "bar", title: "Score, on a log scale. Red is the cut." });
     this.caption = el("span", { class: "caption" });
     this.message = el("p", { class: "message", role: "status" });
@@ -97,12 +99,14 @@ export class Panel {
   draw(stage, scale) {
     const { view, side, ratio, theme, state } = stage;
     const { frame } = this;
-    const pixels = Math.round(side * ratio);
-    const context = surface(this.canvas, pixels);
     const top = frame && this.top(state.k);
     this.#describe(stage, top);
 
+    const pixels = Math.round(side * ratio);
     const key = JSON.stringify([view, scale, pixels, theme.dark]);
+    const marks = JSON.stringify([state.k, state.lasso, stage.selected, this.error]);
+    if (!this.#picture.stale(frame, stage.points.xy, key, marks)) return;
+    const context = surface(this.canvas, pixels);
     if (frame?.field) {
       if (this.#fill.stale(frame, top.cut, key)) {
         const options = { view, scale, cut: top.cut, theme, pixels, width: 1.8 * ratio };
@@ -143,9 +147,9 @@ export class Panel {
     const { frame, spec } = this;
     const status = this.busy ? "busy" : this.error ? "error" : this.#shown.preview ? "preview" : "ready";
     this.element.dataset.status = status;
-    this.caption.textContent = frame?.caption ?? "";
-    this.message.textContent = this.error;
-    this.notes.textContent = frame?.notes.join(" ") ?? "";
+    write(this.caption, frame?.caption ?? "");
+    write(this.message, this.error);
+    write(this.notes, frame?.notes.join(" ") ?? "");
     const picture = frame?.field ? "Level sets" : "Scores";
     this.canvas.setAttribute("aria-label", `${picture} and top ${state.k} of ${spec.label}`);
 
@@ -157,6 +161,6 @@ export class Panel {
       const precision = (found / top.rows.length).toFixed(2);
       figures = `AUPRC ${frame.auprc.toFixed(3)} · precision at ${top.rows.length}: ${precision}`;
     }
-    this.figures.textContent = figures;
+    write(this.figures, figures);
   }
 }
