@@ -1,6 +1,6 @@
 """Twenty visitors in Chromium on one server: `python -m benchmarks.classroom`.
 
-All move their sliders at once, to random values, in rounds of 500 moves. Then each link is opened
+All move their sliders at once, to random values, 500 times in all. Then each link is opened
 alone on a fresh server, and must give the very pixels that its visitor was left with.
 """
 
@@ -9,12 +9,15 @@ import time
 
 import numpy as np
 import psutil
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page, ViewportSize, sync_playwright
+from tqdm import tqdm
 
 from benchmarks.browser import PANELS, launch_chromium, pictures, running, settle
 from benchmarks.common import print_machine, print_table
 
-VISITORS, MOVES_EACH, ROUNDS = 20, 25, 3
+VISITORS, MOVES_EACH, ROUNDS = 20, 5, 5
+
+_WINDOW: ViewportSize = {"width": 800, "height": 500}
 
 _MOVE = f"""(moves) => {{ window.moved = (async () => {{
     const pause = (ms) => new Promise((wake) => setTimeout(wake, ms));
@@ -59,7 +62,7 @@ def main() -> None:
     rng = np.random.default_rng(0)
     with sync_playwright() as playwright:
         browser = launch_chromium(playwright)
-        pages = [browser.new_page() for _ in range(VISITORS)]
+        pages = [browser.new_page(viewport=_WINDOW) for _ in range(VISITORS)]
         with running() as (url, pid):
             memory = _Memory(pid)
             memory.start()
@@ -68,7 +71,7 @@ def main() -> None:
                 settle(page)
             rows = [(0, 0, memory.now, memory.peak)]
             errors: list[str] = []
-            for done in range(1, ROUNDS + 1):
+            for done in tqdm(range(1, ROUNDS + 1), unit="round"):
                 errors += _round(pages, rng)
                 rows.append((done * VISITORS * MOVES_EACH, len(errors), memory.now, memory.peak))
             time.sleep(3)  # The last values are on their way into the links.
@@ -78,7 +81,7 @@ def main() -> None:
             for page in pages:
                 page.close()
         with running() as (url, _):
-            page = browser.new_page()
+            page = browser.new_page(viewport=_WINDOW)
             right = 0
             for link, picture in left_with:
                 page.goto(url + link)

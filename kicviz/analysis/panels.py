@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from kicviz.errors import KicvizError
 from kicviz.scoring.base import Scorer
 from kicviz.scoring.methods import Method
 from kicviz.scoring.monomials import count_monomials
+from kicviz.scoring.threads import one_blas_thread
 
 MOST_FLAGGED = 1_000
 GRID = 150
@@ -156,11 +158,14 @@ class Fit:
         """log₁₀ of the score on ``view.grid(size)``, as a square array."""
         if not self.scene.on_map:
             raise KicvizError("Scores of all features have no contours on the map.")
-        return log_scores(self.model().outlier_score(view.grid(size))).reshape(size, size)
+        model = self.model()
+        with one_blas_thread():  # Panels are computed side by side, each on its own thread.
+            return log_scores(model.outlier_score(view.grid(size))).reshape(size, size)
 
     def _fit(self) -> Scorer:
         X = self.scene.X
-        with turn_for(X, int(self.settings.get("degree", 0))):
+        turn = turn_for(X, int(self.settings.get("degree", 0)))
+        with turn, one_blas_thread() if turn is _small_fits else nullcontext():
             self.checkpoint()
             return self.panel.method.make(X.shape[1], **self.settings, random_state=0).fit(X)
 

@@ -11,8 +11,8 @@ from kicviz.scoring.plane.basis import LineBasis
 from kicviz.scoring.plane.dissection import Dissection
 from kicviz.scoring.plane.norm import gram_norm
 from kicviz.scoring.plane.solver import merge_duplicates
-from kicviz.scoring.plane.threads import one_blas_thread
 from kicviz.scoring.plane.tiles import Tiling, product
+from kicviz.scoring.threads import one_blas_thread
 
 
 @pytest.mark.parametrize("reach", [0.0, 1.2, 7.0])

@@ -12,9 +12,9 @@ from kicviz.scoring.plane.accuracy import Accuracy
 from kicviz.scoring.plane.features import TILE_SIDE, Features
 from kicviz.scoring.plane.mixed import Mixed
 from kicviz.scoring.plane.norm import gram_norm
-from kicviz.scoring.plane.threads import one_blas_thread
 from kicviz.scoring.plane.tiles import Sites, Tiling
 from kicviz.scoring.plane.windows import TYPICAL_QUERIES, Windows
+from kicviz.scoring.threads import one_blas_thread
 
 Method = Features | Windows | Mixed
 
@@ -30,6 +30,8 @@ _MOST_BYTES = 1.2e9
 _MOST_WORK = 5e12
 # A window of this many sites costs about what features cost on the same ground.
 _CROWDED = 1500
+# An operation takes longer in the windows' small matrices than in the features' large ones.
+_WINDOW_SLOWNESS = 1.6
 
 # Large fits take turns, so that a server's threads do not hold several at once.
 _LARGE_BYTES = 100e6
@@ -87,13 +89,17 @@ def fit_plane(X: Floats, sigma: float, regulariser: Callable[[float], float]) ->
         affordable = [
             plan for plan in _plans(sites, rho, accuracy) if plan.peak_bytes < _MOST_BYTES
         ]
-    method = min(affordable, key=lambda plan: plan.work, default=None)
+    method = min(affordable, key=_cost, default=None)
     n = float(len(X))
     dense_work = 2 * n**3 / 3 + (n**2 + 200 * n) * TYPICAL_QUERIES
     if method is None or method.work > min(dense_work, _MOST_WORK):
         return None
     with _turn(method):
         return PlaneSolver(rho, method.fit()[site_of], centre, sigma, site_of, method)
+
+
+def _cost(plan: Method) -> float:
+    return plan.work * (_WINDOW_SLOWNESS if isinstance(plan, Windows) else 1)
 
 
 def merge_duplicates(points: Floats) -> tuple[Sites, Ints]:

@@ -33,7 +33,7 @@ LESSONS = {
     "level-sets": Lesson(
         "Level sets",
         "Level sets",
-        "In the plane, $q$ is a landscape with the data in its valleys. Flood it up to a level $t$, "
+        "In the plane, $q$ is a landscape with the data in its valleys. Flood it to a level $t$, "
         "and the red shore outlines the data. What stays dry is an outlier.",
         r"\{\, x : q(x) \le t \,\}",
         "Raise $d$. An ellipse becomes a band, and the band closes in. Try the moons too, and drag "

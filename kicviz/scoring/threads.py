@@ -1,4 +1,4 @@
-"""One BLAS thread for the plane solver's many small matrices.
+"""One BLAS thread for work on many small matrices.
 
 More threads gain nothing on them, and when another process holds a core, each of thousands of
 calls waits for the scheduler: a fit can take fifty times as long.
