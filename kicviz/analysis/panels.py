@@ -159,7 +159,7 @@ class Fit:
         if not self.scene.on_map:
             raise KicvizError("Scores of all features have no contours on the map.")
         model = self.model()
-        with one_blas_thread():  # Panels are computed side by side, each on its own thread.
+        with _small_fits, one_blas_thread():  # Panels run side by side, each on its own thread.
             return log_scores(model.outlier_score(view.grid(size))).reshape(size, size)
 
     def _fit(self) -> Scorer:

@@ -98,7 +98,7 @@ def fetch(download: Download, progress: Progress | None = None) -> Path:
             store.fetch(path.name, downloader=downloader)
         return path
     except requests.HTTPError as error:
-        cause = f"the server answered {error.response.status_code}"
+        cause = f"the server answered {getattr(error.response, 'status_code', 'with an error')}"
     except requests.exceptions.ChunkedEncodingError:
         cause = "the transfer broke off"
     except requests.RequestException:

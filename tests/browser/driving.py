@@ -53,8 +53,11 @@ def drag(page, *places):
     page.mouse.up()
 
 
+def picture_of(page, name):
+    shot = panel(page, name).locator(".plot").screenshot()
+    return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB"), dtype=int)
+
+
 def red_line(page, name):
     """Which of a panel's pixels have the colour of the cut."""
-    picture = Image.open(io.BytesIO(panel(page, name).locator(".plot").screenshot()))
-    gap = np.abs(np.asarray(picture.convert("RGB"), dtype=int) - ImageColor.getrgb(CUT))
-    return gap.max(axis=2) < 40
+    return np.abs(picture_of(page, name) - ImageColor.getrgb(CUT)).max(axis=2) < 40

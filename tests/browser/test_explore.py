@@ -16,6 +16,7 @@ from tests.browser.driving import (
     on_screen,
     panel,
     parameters,
+    picture_of,
     red_line,
     slider,
     spot,
@@ -195,7 +196,8 @@ def test_all_features_draws_no_contours_and_ic_says_why_it_cannot_serve(server, 
     expect(panel(page, "ic")).to_contain_text("308,505")
     expect(panel(page, "rbf")).to_contain_text("σ = 0.5 √p")
     expect(panel(page, "kic")).to_contain_text("AUPRC 0.207")
-    assert not red_line(page, "kic").any()
+    background = (picture_of(page, "kic") == 255).all(axis=2)
+    assert background.mean() > 0.8
 
 
 def test_the_figure_downloads_as_png_and_as_a_page_that_stands_alone(server, page, tmp_path):

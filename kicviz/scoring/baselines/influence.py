@@ -79,7 +79,7 @@ class Clustering:
         self.centres = centres
         self._n = len(labels)
         self._sizes = np.bincount(labels, minlength=len(centres))
-        self._costs = np.bincount(labels, squared, minlength=len(centres))
+        self._costs: Floats = np.bincount(labels, squared, minlength=len(centres)).astype(float)
         # If every row lies on a centre, c̄ is zero, and new points need some other unit.
         unit = squared.mean() or centres.var(axis=0).sum() / self._n or 1.0
         self._weight = 16 * (math.log2(k) + 2) / unit
