@@ -9,7 +9,7 @@ from kicviz.analysis.panels import SYMBOLS, Fit, Panel
 from kicviz.analysis.scene import Scene
 from kicviz.scoring.methods import METHODS
 from kicviz.ui import settings, toolbar, url
-from kicviz.ui.findings import open_why, show_findings
+from kicviz.ui.findings import show_findings
 from kicviz.ui.panels import show_panels
 from kicviz.ui.scenes import open_dataset, open_scene, shared_query
 from kicviz.ui.text import literal, show_notes
@@ -47,7 +47,7 @@ def show_explore() -> None:
         if suggestion := st.session_state.pop("suggestion", None):
             st.toast(suggestion)
 
-    show_panels(scene, panels, settings.sliders(scene), query, on_select=open_why)
+    show_panels(scene, panels, settings.sliders(scene), query)
     st.caption(literal(scene.description))
     with st.container():
         show_notes(scene.notes)

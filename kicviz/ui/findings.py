@@ -23,10 +23,6 @@ from kicviz.ui.why import show_why
 _TABS = {"top": "Top k", "why": "Why", "scores": "Scores", "download": "Download"}
 
 
-def open_why() -> None:
-    url.update(tab="why")
-
-
 def show_findings(fits: Sequence[Fit], query: Query) -> None:
     """Only the open tab is computed."""
     scene = fits[0].scene
@@ -35,11 +31,16 @@ def show_findings(fits: Sequence[Fit], query: Query) -> None:
     name = query.get("tab", "")
     if name not in _TABS:
         name = "why" if len(selection) else "top"
-    names = {label: name for name, label in _TABS.items()}
-    tabs = st.container(key="findings").tabs(
-        list(names), **url.bind("tab", _TABS[name], lambda label: url.update(tab=names[label]))
-    )
-    with tabs[list(_TABS).index(name)]:
+    with st.container(key="findings"):
+        # st.tabs would scroll the page, away from the panels, whenever a selection opened a tab.
+        st.segmented_control(
+            "Findings",
+            list(_TABS),
+            format_func=_TABS.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            **url.bind("tab", name),
+        )
         with st.spinner("Scoring…", show_time=True):
             served = _served(fits)
         if not served:

@@ -1,7 +1,7 @@
 """The row of panels and its live sliders."""
 
 import dataclasses
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Literal
 
 import streamlit as st
@@ -25,7 +25,6 @@ def show_panels(
     key: str = "panels",
     hidden: Collection[str] = (),
     mode: Mode = "select",
-    on_select: Callable[[], None] | None = None,
 ) -> None:
     """Show ``panels`` of ``scene`` as ``query`` says, and write what the person does to the URL.
 
@@ -38,11 +37,10 @@ def show_panels(
     def write(event: dict[str, Any]) -> None:
         st.session_state[seen] = event["count"]
         state = event["state"]
-        before = _selection(url.current())
-        url.update(**{name: _spell(value, defaults.get(name)) for name, value in state.items()})
-        after = _selection(url.current())
-        if on_select and after != before and any(after):
-            on_select()
+        changes = {name: _spell(value, defaults.get(name)) for name, value in state.items()}
+        if any(_selection(changes)) and _selection(changes) != _selection(url.current()):
+            changes["tab"] = "why"
+        url.update(**changes)
 
     state: dict[str, Any] = {slider.name: slider.read(query) for slider in sliders}
     view = settings.read_view(scene, query)
@@ -87,7 +85,7 @@ def ask_for_picture() -> None:
     st.session_state["pictures_asked"] = st.session_state.get("pictures_asked", 0) + 1
 
 
-def _selection(query: Query) -> tuple[str | None, str | None]:
+def _selection(query: Mapping[str, str | None]) -> tuple[str | None, str | None]:
     return query.get("rows"), query.get("lasso")
 
 

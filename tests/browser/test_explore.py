@@ -148,7 +148,7 @@ def test_hover_gives_true_scores_and_a_click_selects_in_every_panel(server, page
 
     page.mouse.click(*on_screen(page, "ic", scene.home, scene.X[index]))
     expect_in_url(page, f"rows={index + 1}")
-    expect(page.get_by_role("tab", name="Why")).to_have_attribute("aria-selected", "true")
+    expect(page.get_by_role("radio", name="Why")).to_be_checked()
     assert all(picture != before[name] for name, picture in pictures(page).items())
 
 
@@ -162,6 +162,7 @@ def test_the_six_panel_figure_has_all_40000_points_with_lasso_hover_and_zoom(ser
     assert page.locator(".panel .notes").all_inner_texts() == [""] * 6
 
     plot = panel(page, "knn").locator(".plot")
+    place = plot.bounding_box()
     page.get_by_role("button", name="Lasso").click()
     drag(page, *(spot(plot, *at) for at in [(0.3, 0.3), (0.6, 0.3), (0.6, 0.6), (0.3, 0.6)]))
     expect_in_url(page, "lasso=")
@@ -171,6 +172,7 @@ def test_the_six_panel_figure_has_all_40000_points_with_lasso_hover_and_zoom(ser
     told = page.get_by_text("rows are selected").inner_text()
     assert int(told.split()[0].replace(",", "")) == pytest.approx(expected, rel=0.03)
 
+    assert plot.bounding_box() == place, "selecting scrolled the page"
     page.mouse.move(*on_screen(page, "inf", scene.home, scene.X[0]))
     expect(page.locator(".tooltip tr")).to_have_count(7)
     before = pictures(page)

@@ -55,7 +55,7 @@ def test_a_semicolon_file_is_scored_explained_and_downloaded(server, page, brows
     page.get_by_role("button", name="See why").click()
     expect(page.get_by_text("Säure adds most to its score")).to_be_in_viewport()
 
-    page.get_by_role("tab", name="Download").click()
+    page.get_by_role("radio", name="Download").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="All rows as CSV").click()
     with open(download.value.path(), encoding="utf-8-sig", newline="") as file:
