@@ -72,7 +72,7 @@ def growth_figure(
     axis = {"type": "log", "range": [0, 10.6], "tickvals": ticks}
     figure.update_layout(
         xaxis={"title": "features p", "type": "log", "dtick": 1},
-        yaxis=axis | {"title": "monomials s", "exponentformat": "power"},
+        yaxis=axis | {"title": "monomials s", "ticktext": [f"{tick:,}" for tick in ticks]},
         yaxis2=axis | {"title": "memory", "ticktext": list(map(memory_text, ticks))},
     )
     figure.update_layout(yaxis2={"overlaying": "y", "side": "right", "showgrid": False})
@@ -91,7 +91,15 @@ def surface_figure(
         y=y,
         z=np.minimum(surface, ceiling),
         colorscale=[*FIELD["light"], FIELD["dark"][-1]],
-        contours_z={"show": True, "start": cut, "end": cut + 1, "size": 2, "color": CUT},
+        contours_z={
+            "show": True,
+            "start": cut,
+            "end": cut + 1,
+            "size": 2,
+            "color": CUT,
+            "width": 5,
+        },
+        lighting={"ambient": 0.9, "diffuse": 0.4},
         showscale=False,
         hoverinfo="skip",
     )
@@ -99,7 +107,7 @@ def surface_figure(
     figure.add_scatter3d(
         x=points[:, 0],
         y=points[:, 1],
-        z=levels + 0.03,
+        z=levels + 0.08,
         mode="markers",
         marker=dots,
         hoverinfo="skip",
@@ -109,8 +117,8 @@ def surface_figure(
         xaxis=bare,
         yaxis=bare,
         zaxis=bare,
-        aspectratio={"x": 1, "y": 1, "z": 0.45},
-        camera_eye={"x": 0.45, "y": -1.2, "z": 1.25},
+        aspectratio={"x": 1, "y": 1, "z": 0.2},
+        camera_eye={"x": 0.3, "y": -1.1, "z": 1.6},
     )
     return figure.update_layout(height=520, margin={"l": 0, "r": 0, "t": 0, "b": 0})
 

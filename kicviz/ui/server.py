@@ -20,7 +20,7 @@ from starlette.routing import BaseRoute, Route
 from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.paths import ASSETS
 from kicviz.ui import frames, stage
-from kicviz.ui.allocator import share_one_heap
+from kicviz.ui.allocator import keep_heap_small
 
 ROUTER = Path(__file__).with_name("router.py")
 
@@ -42,7 +42,7 @@ def routes() -> list[BaseRoute]:
 @contextlib.asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
     """Prepare the process."""
-    share_one_heap()
+    keep_heap_small()
     warnings.simplefilter("ignore", KicvizWarning)  # The pages show each fit's notes themselves.
     yield
 
