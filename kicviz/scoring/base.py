@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Callable
 from numbers import Real
 from typing import Any, ClassVar, Self
 
@@ -13,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from kicviz.arrays import Floats, Ints
 from kicviz.errors import KicvizError, KicvizWarning
+from kicviz.records import Records
 
 
 class Scorer(OutlierMixin, BaseEstimator):
@@ -43,14 +45,7 @@ class Scorer(OutlierMixin, BaseEstimator):
         """Fit on the rows of ``X``, shape (n, p). ``y`` is ignored."""
         self._check_parameters()
         rows = self._checked(X, reset=True)
-        if len(rows) < 2:
-            raise KicvizError("Fitting needs at least 2 rows, but the data has one row (1 sample).")
-        self.notes_: list[str] = []
-        self.decision_scores_ = self._fit(rows)
-        reference = self._held_out_scores() if self.novelty else self.decision_scores_
-        self.threshold_ = float(np.quantile(reference, 1 - self.contamination))
-        self.offset_ = -self.threshold_
-        return self
+        return self._fit_and_cut(len(rows), lambda: self._fit(rows))
 
     def outlier_score(self, X: ArrayLike) -> Floats:
         """Score the rows of ``X``, shape (m, p). Higher is more outlying."""
@@ -70,6 +65,19 @@ class Scorer(OutlierMixin, BaseEstimator):
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "offset_")
+
+    def _fit_and_cut(self, n: int, fit: Callable[[], Floats]) -> Self:
+        if n < 2:
+            raise KicvizError("Fitting needs at least 2 rows, but the data has one row (1 sample).")
+        self.notes_: list[str] = []
+        self.decision_scores_ = fit()
+        self.threshold_ = self._threshold()
+        self.offset_ = -self.threshold_
+        return self
+
+    def _threshold(self) -> float:
+        reference = self._held_out_scores() if self.novelty else self.decision_scores_
+        return float(np.quantile(reference, 1 - self.contamination))
 
     def _fit(self, X: Floats) -> Floats:
         """Fit on checked rows and return their scores."""
@@ -112,6 +120,36 @@ class Scorer(OutlierMixin, BaseEstimator):
             raise KicvizError("Every column must hold numbers, not dates or text.") from None
         require_finite(rows)
         return rows
+
+
+class RecordScorer(Scorer):
+    """A scorer that also takes categories, dates and blanks as they are.
+
+    A subclass implements ``_fit_records`` and ``_score_records``, in place of ``_fit`` and
+    ``_score``. A row's score must not depend on the rows that are scored with it.
+    """
+
+    def fit_records(self, records: Records) -> Self:
+        self._check_parameters()
+        self.__dict__.pop("offset_", None)
+        self.n_features_in_ = len(records.fields)
+        return self._fit_and_cut(len(records), lambda: self._fit_records(records))
+
+    def score_records(self, records: Records) -> Floats:
+        check_is_fitted(self)
+        return self._score_records(records)
+
+    def _fit(self, X: Floats) -> Floats:
+        return self._fit_records(Records.of_numbers(X))
+
+    def _score(self, Z: Floats) -> Floats:
+        return self._score_records(Records.of_numbers(Z))
+
+    def _fit_records(self, records: Records) -> Floats:
+        raise NotImplementedError
+
+    def _score_records(self, records: Records) -> Floats:
+        raise NotImplementedError
 
 
 def require_finite(X: Floats) -> None:

@@ -1,0 +1,23 @@
+"""Points at which long work stops if nobody waits for it any more."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_check: ContextVar[Callable[[], object] | None] = ContextVar("check", default=None)
+
+
+def checkpoint() -> None:
+    """Call this between steps of well under a second. It raises if the work is to stop."""
+    if check := _check.get():
+        check()
+
+
+@contextmanager
+def checked_by(check: Callable[[], object]) -> Iterator[None]:
+    """Have every ``checkpoint`` of this thread call ``check``."""
+    token = _check.set(check)
+    try:
+        yield
+    finally:
+        _check.reset(token)
