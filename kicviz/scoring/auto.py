@@ -12,10 +12,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
+from kicviz.records import Records
 from kicviz.scoring import auto_members as members
 from kicviz.scoring.auto_suggestion import suggest
 from kicviz.scoring.auto_views import Views
-from kicviz.scoring.base import Scorer
+from kicviz.scoring.base import RecordScorer, Scorer
 from kicviz.scoring.memory import in_blocks, require_memory
 from kicviz.scoring.ordering import canonical_order
 from kicviz.scoring.signal import all_alike
@@ -24,7 +25,7 @@ _MOST_ROWS, _FEWEST_ROWS = 4096, 64
 _MOST_VALUES = 2**23
 
 
-class AutoChristoffel(Scorer):
+class AutoChristoffel(RecordScorer):
     """Score points by √(bulk · shape), raised where one feature or one correlation is far out.
 
     ``bulk`` is KIC of degree 1 on the most ordinary half of the rows, found by repeated filtering.
@@ -92,6 +93,23 @@ class AutoChristoffel(Scorer):
         theta = np.zeros(shape)
         theta[:, self._sampled[self._shape.rows]] = self._shape.solver.weights(self._shape.place(Z))
         return theta
+
+    def _fit_records(self, records: Records) -> Floats:
+        self._levels = [
+            np.arange(len(field.categories)) if field.kind == "category" else None
+            for field in records.fields
+        ]
+        known = (column[~np.isnan(column)] for column in records.values.T)
+        self._fills = np.array([np.sort(c)[len(c) // 2] if len(c) else 0.0 for c in known])
+        return self._fit(self._as_numbers(records))
+
+    def _score_records(self, records: Records) -> Floats:
+        return self._score(self._as_numbers(records))
+
+    def _as_numbers(self, records: Records) -> Floats:
+        filled = np.where(np.isnan(records.values), self._fills, records.values)
+        pairs = zip(filled.T[:, :, None], self._levels, strict=True)
+        return np.hstack([c if at is None else c == at for c, at in pairs], dtype=np.float64)
 
     def _fit(self, X: Floats) -> Floats:
         self.__dict__.pop("_suggestion", None)
