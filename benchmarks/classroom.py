@@ -25,9 +25,9 @@ from websockets.sync.client import ClientConnection, connect
 from benchmarks.browser import running
 from benchmarks.common import print_machine, print_table
 from kicviz import load_dataset
-from kicviz.analysis.layout import MapSettings, lay_out
-from kicviz.analysis.scene import Scene
-from kicviz.ui import frames, settings
+from kicviz.engine.maps import MapSettings, make_map
+from kicviz.engine.scene import Scene
+from kicviz.view import frames, settings
 
 VISITORS, MOVES_EACH, ROUNDS = 20, 5, 5
 FARTHEST_MOVE = 8  # Stops of a slider.
@@ -127,7 +127,7 @@ def main() -> None:
             )
     print_table(("moves", "errors", "memory, MB", "peak, MB", "round, s"), rows)
     mnist = load_dataset("mnist")
-    scene = Scene(mnist, lay_out(mnist, MapSettings()), on_map=True)
+    scene = Scene(mnist, make_map(mnist, MapSettings()), on_map=True)
     right = sum(_has_own_pictures(visitor, scene) for visitor in visitors)
     print(f"{right} of {VISITORS} visitors were left with the pictures of their own settings.")
     print(*errors, sep="\n")

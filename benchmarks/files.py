@@ -16,8 +16,8 @@ import pyarrow.csv
 
 from benchmarks.common import print_machine, print_table, timed, with_peak_memory
 from kicviz import load_file
-from kicviz.analysis.export import beside_original
 from kicviz.data.files.writing import write_csv
+from kicviz.engine.export import beside_original
 
 CASES = {
     "tall": (2_000_000, 11, False),

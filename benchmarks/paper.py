@@ -8,13 +8,13 @@ import numpy as np
 
 from benchmarks.common import print_table
 from kicviz import INF, KicvizWarning, load_dataset
-from kicviz.analysis.benchmark import compare
-from kicviz.analysis.benchmark.cell import Cell
-from kicviz.analysis.benchmark.files import stored_cells
-from kicviz.analysis.benchmark.published import PAPER_METHODS, PAPER_SETS, published
-from kicviz.analysis.evaluation import auprc
 from kicviz.arrays import Bools, Floats, Ints
 from kicviz.data.scaling import scale
+from kicviz.engine.evaluation import auprc
+from kicviz.paper import compare
+from kicviz.paper.cell import Cell
+from kicviz.paper.files import stored_cells
+from kicviz.paper.published import PAPER_METHODS, PAPER_SETS, published
 from kicviz.scoring.kic import KernelInverseChristoffel, count_kept
 from kicviz.scoring.methods import METHODS
 

@@ -10,7 +10,7 @@ from sklearn.preprocessing import PolynomialFeatures
 
 from benchmarks.common import grid_over, map_points, textbook
 from kicviz.arrays import Floats
-from kicviz.ui.settings import C_STEPS, MOST_DEGREE, SIGMA_STEPS
+from kicviz.view.settings import C_STEPS, MOST_DEGREE, SIGMA_STEPS
 
 SIDE, TOP = 150, 50
 

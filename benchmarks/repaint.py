@@ -12,7 +12,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.browser import KICVIZ, PANELS, launch_chromium, running
 from benchmarks.common import print_machine, print_table
-from kicviz.ui.settings import C_STEPS, MOST_DEGREE, SIGMA_STEPS
+from kicviz.view.settings import C_STEPS, MOST_DEGREE, SIGMA_STEPS
 
 STOPS = {"d": tuple(range(1, MOST_DEGREE + 1)), "C": C_STEPS, "σ": SIGMA_STEPS}
 START = {"d": 5, "C": 500, "σ": 0.18}

@@ -11,10 +11,12 @@ ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
     "scoring": set(),
     "data": set(),
-    "analysis": {"scoring", "data"},
-    "cli": {"analysis", "scoring", "data"},
-    "plots": {"analysis", "scoring", "data"},
-    "ui": {"plots", "analysis", "scoring", "data"},
+    "engine": {"scoring", "data"},
+    "paper": {"engine", "scoring", "data"},
+    "view": {"engine", "scoring", "data"},
+    "cli": {"paper", "engine", "scoring", "data"},
+    "plots": {"view", "paper", "engine", "scoring", "data"},
+    "ui": {"plots", "view", "paper", "engine", "scoring", "data"},
 }
 
 

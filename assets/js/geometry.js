@@ -26,7 +26,7 @@ export function nearest(xy, [x, y], reach, count = xy.length / 2) {
   return best;
 }
 
-// The even-odd rule, as in kicviz/analysis/scene.py.
+// The even-odd rule, as in kicviz/engine/scene.py.
 export function inside(polygon, x, y) {
   let odd = false;
   for (let i = 0, j = polygon.length - 2; i < polygon.length; j = i, i += 2) {

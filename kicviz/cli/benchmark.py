@@ -9,14 +9,14 @@ from pathlib import Path
 import pandas as pd
 from tqdm import tqdm
 
-from kicviz.analysis.benchmark import compare
-from kicviz.analysis.benchmark.cell import Cell, explain_marks
-from kicviz.analysis.benchmark.files import to_csv, to_json
-from kicviz.analysis.benchmark.published import PAPER_SETS, PAPER_TRIALS
-from kicviz.analysis.benchmark.run import ALL_METHODS, OTHER_TRIALS, count_trials, run_cell
 from kicviz.data.cache import atomic_write
 from kicviz.data.catalogue import load_dataset
 from kicviz.errors import KicvizError
+from kicviz.paper import compare
+from kicviz.paper.cell import Cell, explain_marks
+from kicviz.paper.files import to_csv, to_json
+from kicviz.paper.published import PAPER_SETS, PAPER_TRIALS
+from kicviz.paper.run import ALL_METHODS, OTHER_TRIALS, count_trials, run_cell
 from kicviz.scoring.methods import METHODS
 
 

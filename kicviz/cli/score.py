@@ -11,9 +11,6 @@ from typing import IO
 
 import numpy as np
 
-from kicviz.analysis.evaluation import auprc, precision_at_k
-from kicviz.analysis.export import beside_original, score_columns
-from kicviz.analysis.ranking import Ranking, default_top, rank
 from kicviz.arrays import Bools
 from kicviz.data.cache import atomic_write
 from kicviz.data.dataset import Dataset
@@ -22,6 +19,9 @@ from kicviz.data.files.load import Contents, read_bytes, read_contents, share_ch
 from kicviz.data.files.wording import count, quote
 from kicviz.data.files.writing import write_csv
 from kicviz.data.scaling import fit_scaler
+from kicviz.engine.evaluation import auprc, precision_at_k
+from kicviz.engine.export import beside_original, score_columns
+from kicviz.engine.ranking import Ranking, default_top, rank
 from kicviz.errors import KicvizError
 from kicviz.scoring.methods import METHODS, Method, find_method
 

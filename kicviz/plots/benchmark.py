@@ -6,13 +6,13 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
-from kicviz.analysis.benchmark.cell import MARKS, Cell
-from kicviz.analysis.benchmark.compare import table
-from kicviz.analysis.benchmark.published import PAPER_METHODS
-from kicviz.analysis.evaluation import RECALLS
 from kicviz.data.catalogue import CATALOGUE
-from kicviz.plots.palette import ACCENT, MUTED, SELECTED
+from kicviz.engine.evaluation import RECALLS
+from kicviz.paper.cell import MARKS, Cell
+from kicviz.paper.compare import table
+from kicviz.paper.published import PAPER_METHODS
 from kicviz.scoring.methods import METHODS
+from kicviz.view.palette import ACCENT, MUTED, SELECTED
 
 _ROW_HEIGHT = 38
 _DIFFERENCE_RANGE = 0.06

@@ -7,9 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from kicviz.analysis.panels import colour_span, columns_for, log_scores
-from kicviz.analysis.ranking import Ranking
-from kicviz.plots.palette import CUT, MUTED
+from kicviz.engine.panels import colour_span, columns_for, log_scores
+from kicviz.engine.ranking import Ranking
+from kicviz.view.palette import CUT, MUTED
 
 _BINS = 50
 

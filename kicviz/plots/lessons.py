@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from kicviz.analysis.scene import View
 from kicviz.arrays import Floats
-from kicviz.plots.palette import ACCENT, CLASSES, CUT, FIELD, MUTED
+from kicviz.engine.scene import View
+from kicviz.view.palette import ACCENT, CLASSES, CUT, FIELD, MUTED
 
 _FONT = {"size": 16}
 

@@ -8,12 +8,12 @@ import plotly.graph_objects as go
 from plotly.basedatatypes import BaseTraceType
 from plotly.subplots import make_subplots
 
-from kicviz.analysis.colouring import colouring
-from kicviz.analysis.panels import Fit, columns_for, log_scores
-from kicviz.analysis.scene import View
 from kicviz.arrays import Floats, Ints
-from kicviz.plots import palette
+from kicviz.engine.colouring import colouring
+from kicviz.engine.panels import Fit, columns_for, log_scores
+from kicviz.engine.scene import View
 from kicviz.plots.text import plain
+from kicviz.view import palette
 
 _SIDE = 440
 _BANDS = 12

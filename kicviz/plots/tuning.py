@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from kicviz.arrays import Floats
-from kicviz.plots.palette import SELECTED
+from kicviz.view.palette import SELECTED
 
 # Translucent, so that one scale serves both themes and the text stays readable on it.
 _SCALE = ("rgba(59, 125, 221, 0.06)", "rgba(59, 125, 221, 0.62)")

@@ -6,11 +6,11 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from kicviz.analysis.explain import LISTED, Explanation, Slice
-from kicviz.analysis.panels import log_scores
 from kicviz.arrays import Floats
-from kicviz.plots.palette import ACCENT, CUT, MUTED, SELECTED
+from kicviz.engine.explain import LISTED, Explanation, Slice
+from kicviz.engine.panels import log_scores
 from kicviz.plots.text import plain
+from kicviz.view.palette import ACCENT, CUT, MUTED, SELECTED
 
 _HEIGHT = 300
 _BANDS = 12

@@ -94,7 +94,7 @@ class Scorer(OutlierMixin, BaseEstimator):
     def _note(self, message: str) -> None:
         if message not in self.notes_:
             self.notes_.append(message)
-            warnings.warn(message, KicvizWarning, stacklevel=4)
+            warnings.warn(message, KicvizWarning, stacklevel=6)
 
     def _check_parameters(self) -> None:
         try:

@@ -8,12 +8,12 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from kicviz.analysis.benchmark import compare
-from kicviz.analysis.benchmark.cell import Cell, explain_marks
-from kicviz.analysis.benchmark.files import stored_cells, to_csv
-from kicviz.analysis.benchmark.run import run_cell
 from kicviz.data.catalogue import CATALOGUE, load_dataset
 from kicviz.errors import KicvizError
+from kicviz.paper import compare
+from kicviz.paper.cell import Cell, explain_marks
+from kicviz.paper.files import stored_cells, to_csv
+from kicviz.paper.run import run_cell
 from kicviz.paths import ASSETS
 from kicviz.plots.benchmark import curves_figure, heat_map
 from kicviz.scoring.methods import METHODS

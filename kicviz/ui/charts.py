@@ -5,7 +5,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from kicviz.plots.palette import CONFIG
+from kicviz.view.palette import CONFIG
 
 
 def show_chart(figure: go.Figure, *, key: str, **options: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from kicviz.paths import ASSETS
-from kicviz.plots import palette
+from kicviz.view import palette
 
 _CSS = (ASSETS / "css" / "views.css").read_text(encoding="utf-8")
 _LOADER = """

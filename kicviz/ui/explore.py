@@ -5,14 +5,15 @@ import math
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from kicviz.analysis.panels import SYMBOLS, Fit, Panel
-from kicviz.analysis.scene import Scene
+from kicviz.engine.panels import SYMBOLS, Fit, Panel
+from kicviz.engine.scene import Scene
 from kicviz.scoring.methods import METHODS
-from kicviz.ui import settings, toolbar, url
-from kicviz.ui.findings import show_findings
-from kicviz.ui.panels import show_panels
-from kicviz.ui.scenes import open_dataset, open_scene, shared_query
+from kicviz.ui import toolbar, url
+from kicviz.ui.explorer import show_panels
+from kicviz.ui.opening import open_dataset, open_scene, shared_query
+from kicviz.ui.tabs import show_tabs
 from kicviz.ui.text import literal, show_notes
+from kicviz.view import settings
 
 PRESETS = {
     "Level sets, on 2,500 digits": {"data": "mnist"},
@@ -52,7 +53,7 @@ def show_explore() -> None:
     with st.container():
         show_notes(scene.notes)
     values = settings.read_sliders(scene, query)
-    show_findings([Fit(scene, panel, values, _stop_if_stale) for panel in panels], query)
+    show_tabs([Fit(scene, panel, values, _stop_if_stale) for panel in panels], query)
 
 
 def _stop_if_stale() -> None:

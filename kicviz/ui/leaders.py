@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from kicviz.analysis.panels import Fit, columns_for
-from kicviz.analysis.scene import Scene
 from kicviz.arrays import Ints
-from kicviz.plots.images import image_uri
+from kicviz.engine.panels import Fit, columns_for
+from kicviz.engine.scene import Scene
 from kicviz.ui import url
 from kicviz.ui.component import mount
+from kicviz.view.images import image_uri
 
 _MOST_IN_WORDS = 3  # Methods whose agreement a sentence can hold.
 _MOST_IMAGES = 200

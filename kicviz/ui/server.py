@@ -19,8 +19,9 @@ from starlette.routing import BaseRoute, Route
 
 from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.paths import ASSETS
-from kicviz.ui import frames, stage
+from kicviz.ui import published
 from kicviz.ui.allocator import keep_heap_small
+from kicviz.view import frames
 
 ROUTER = Path(__file__).with_name("router.py")
 
@@ -59,7 +60,7 @@ async def _ask(request: Request) -> Response:
     question = _QUESTIONS.get(request.path_params["question"])
     if query is None or question is None:
         return JSONResponse({"error": "The request was not understood."}, 400)
-    scene = stage.find(query.get("scene", ""))
+    scene = published.find(query.get("scene", ""))
     if scene is None:
         return JSONResponse(
             {"error": "The server no longer holds this data. Reload the page."}, 404

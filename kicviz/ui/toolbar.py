@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from kicviz.analysis.layout import needs_projection
 from kicviz.data.catalogue import CATALOGUE
 from kicviz.data.dataset import Dataset
-from kicviz.ui import settings, url
-from kicviz.ui.scenes import UPLOAD, data_name, scores_on_map
-from kicviz.ui.settings import Query
+from kicviz.engine.maps import needs_projection
+from kicviz.ui import url
+from kicviz.ui.opening import UPLOAD, data_name, scores_on_map
 from kicviz.ui.uploads import current_upload
+from kicviz.view import settings
+from kicviz.view.settings import Query
 
 # What means something else, or nothing, on another map.
 OF_THE_MAP = dict.fromkeys(("view", "lasso"))

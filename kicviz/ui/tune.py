@@ -6,21 +6,22 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from kicviz.analysis import tuning
-from kicviz.analysis.colouring import colouring
-from kicviz.analysis.panels import SYMBOLS, colour_span, log_scores
-from kicviz.analysis.scene import Scene
-from kicviz.analysis.tuning import CS, Setting, Sweep
 from kicviz.arrays import Bools, Floats
+from kicviz.engine import tuning
+from kicviz.engine.colouring import colouring
+from kicviz.engine.panels import SYMBOLS, colour_span, log_scores
+from kicviz.engine.scene import Scene
+from kicviz.engine.tuning import CS, Setting, Sweep
 from kicviz.plots.tuning import cell_figure
-from kicviz.ui import settings, toolbar, url
+from kicviz.ui import toolbar, url
 from kicviz.ui.charts import show_chart
 from kicviz.ui.component import mount
-from kicviz.ui.frames import packed
 from kicviz.ui.navigation import open_explore
-from kicviz.ui.scenes import open_dataset, open_scene, progress_bar, shared_query
-from kicviz.ui.settings import Query
+from kicviz.ui.opening import open_dataset, open_scene, progress_bar, shared_query
 from kicviz.ui.text import literal, show_notes
+from kicviz.view import settings
+from kicviz.view.frames import packed
+from kicviz.view.settings import Query
 
 _SWEEPS = {"sigma": "KIC-RBF: C × σ", "d": "KIC: C × d"}
 _C_LABELS = [f"{C:,g}" for C in CS]

@@ -7,17 +7,17 @@ import pandas as pd
 import streamlit as st
 from cachetools import LRUCache
 
-from kicviz.analysis.explain import Explanation, explain, farthest_values, has_own_features
-from kicviz.analysis.panels import log_scores
-from kicviz.analysis.result import Result, Scored
 from kicviz.arrays import fingerprint
+from kicviz.engine.explain import Explanation, explain, farthest_values, has_own_features
+from kicviz.engine.panels import log_scores
+from kicviz.engine.result import Result, Scored
 from kicviz.errors import KicvizError
 from kicviz.paths import ASSETS
-from kicviz.plots.images import image_uri
 from kicviz.plots.why import against_usual, pixels_figure, shares_figure, short, slice_figure
 from kicviz.ui import url
 from kicviz.ui.charts import show_chart
 from kicviz.ui.text import literal, show_notes
+from kicviz.view.images import image_uri
 
 _KEPT = 8  # Explanations for each visitor. One takes at most 300 kB.
 

@@ -9,7 +9,7 @@ from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
 from benchmarks.browser import settle
-from kicviz.plots.palette import CUT
+from kicviz.view.palette import CUT
 
 
 def visit(page, url):

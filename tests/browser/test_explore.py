@@ -8,8 +8,8 @@ from scipy import ndimage
 
 from benchmarks.browser import pictures, running, settle
 from kicviz import InverseChristoffel, KernelInverseChristoffel, load_dataset
-from kicviz.analysis.layout import MapSettings, lay_out
-from kicviz.analysis.scene import Scene
+from kicviz.engine.maps import MapSettings, make_map
+from kicviz.engine.scene import Scene
 from tests.browser.driving import (
     drag,
     expect_in_url,
@@ -26,7 +26,7 @@ from tests.browser.driving import (
 
 def scene_of(name):
     dataset = load_dataset(name)
-    return Scene(dataset, lay_out(dataset, MapSettings()), on_map=True)
+    return Scene(dataset, make_map(dataset, MapSettings()), on_map=True)
 
 
 def test_the_first_screen_makes_the_papers_point(server, page):

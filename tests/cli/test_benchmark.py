@@ -3,9 +3,9 @@ import csv
 import pytest
 
 from kicviz import KicvizError, load_dataset
-from kicviz.analysis.benchmark import run
-from kicviz.analysis.benchmark.files import from_json
 from kicviz.cli import benchmark, main
+from kicviz.paper import run
+from kicviz.paper.files import from_json
 
 
 @pytest.fixture(autouse=True)

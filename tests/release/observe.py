@@ -106,8 +106,8 @@ def shown(link):
     """What Explore shows for a link: each panel's settings and first rows, and the selection."""
     from streamlit.testing.v1 import AppTest
 
-    from kicviz.ui import frames, settings
     from kicviz.ui.server import ROUTER
+    from kicviz.view import frames, settings
 
     query = dict(part.split("=") for part in link.split("&") if part)
     app = AppTest.from_file(ROUTER, default_timeout=300)

@@ -4,7 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from kicviz import KicvizError, load_dataset
-from kicviz.analysis.benchmark.files import stored_cells
+from kicviz.paper.files import stored_cells
 from kicviz.paths import APP_ROOT
 from kicviz.ui import benchmark
 

@@ -7,9 +7,9 @@ from streamlit.testing.v1 import AppTest
 from benchmarks.common import textbook
 from kicviz import load_dataset, scale
 from kicviz.scoring.methods import METHODS
-from kicviz.ui import frames, settings
 from kicviz.ui.server import ROUTER
 from kicviz.ui.text import literal
+from kicviz.view import frames, settings
 
 
 def explore(**query):

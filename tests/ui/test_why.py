@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from kicviz.ui import why
 from kicviz.ui.text import literal
-from tests.analysis.results import normal, result_of
+from tests.engine.results import normal, result_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::kicviz.KicvizWarning")
 

@@ -3,15 +3,15 @@
 import numpy as np
 import streamlit as st
 
-from kicviz.analysis.teaching import line_points
 from kicviz.data.catalogue import CATALOGUE
+from kicviz.engine.teaching import line_points
 from kicviz.plots.lessons import curves_figure, growth_figure, memory_text
 from kicviz.scoring.ic import MOST_MONOMIALS, InverseChristoffel
 from kicviz.scoring.kic import KernelInverseChristoffel
 from kicviz.scoring.monomials import count_monomials
 from kicviz.ui import url
 from kicviz.ui.charts import show_chart
-from kicviz.ui.settings import C_STEPS, Query, number
+from kicviz.view.settings import C_STEPS, Query, number
 
 _LINE = np.linspace(-2.6, 2.6, 400)[:, None]
 _BOUND_DEGREE = 5

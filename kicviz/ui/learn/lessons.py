@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from kicviz.ui.learn import charts, playgrounds
-from kicviz.ui.settings import Query
+from kicviz.view.settings import Query
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,17 @@ import dataclasses
 import numpy as np
 import streamlit as st
 
-from kicviz.analysis.panels import Fit, Panel, log_scores
-from kicviz.analysis.scene import Scene
-from kicviz.analysis.teaching import CLUMP_ROWS, clump_scene, shape_scene
+from kicviz.engine.panels import Fit, Panel, log_scores
+from kicviz.engine.scene import Scene
+from kicviz.engine.teaching import CLUMP_ROWS, clump_scene, shape_scene
 from kicviz.plots.lessons import surface_figure
 from kicviz.scoring.methods import METHODS
-from kicviz.ui import settings, url
+from kicviz.ui import url
 from kicviz.ui.charts import show_chart
-from kicviz.ui.panels import Mode, show_panels
-from kicviz.ui.settings import Query
-from kicviz.ui.stage import publish
+from kicviz.ui.explorer import Mode, show_panels
+from kicviz.ui.published import publish
+from kicviz.view import settings
+from kicviz.view.settings import Query
 
 _SHAPES = ("ring", "moons")
 _SURFACE_GRID = 80

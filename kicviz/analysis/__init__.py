@@ -1,1 +1,0 @@
-"""Maps, level sets, explanations, tuning and evaluation."""

@@ -1,0 +1,201 @@
+"""Panels: a method under the sliders' settings, fitted on a scene."""
+
+import math
+import threading
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kicviz.arrays import Floats
+from kicviz.engine.evaluation import auprc
+from kicviz.engine.memo import MEGABYTE, Memo
+from kicviz.engine.ranking import Ranking, rank
+from kicviz.engine.scene import Scene, View
+from kicviz.errors import KicvizError
+from kicviz.scoring.base import Scorer
+from kicviz.scoring.methods import Method
+from kicviz.scoring.monomials import count_monomials
+from kicviz.scoring.threads import one_blas_thread
+
+MOST_FLAGGED = 1_000
+GRID = 150
+
+SYMBOLS = {"degree": "d", "sigma": "σ", "C": "C", "keep": "keep"}
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A method, with its degree pinned if it is not to follow the slider."""
+
+    method: Method
+    degree: int | None = None
+
+    @property
+    def name(self) -> str:
+        """As in a link: ``ic``, or ``ic:2`` with a pinned degree."""
+        return f"{self.method.name}:{self.degree}" if self.degree else self.method.name
+
+    @property
+    def label(self) -> str:
+        return f"{self.method.label} (d = {self.degree})" if self.degree else self.method.label
+
+    @property
+    def colour_scale(self) -> str:
+        """Panels with one name here share their colours: IC and KIC, at the same degree."""
+        return f"degree {self.degree}" if "degree" in self.method.settings else self.name
+
+    @property
+    def follows(self) -> tuple[str, ...]:
+        """The settings that sliders change. A method that filters by itself keeps its fraction."""
+        fixed = {"degree"} if self.degree else set()
+        if self._own_keep < 1:
+            fixed.add("keep")
+        return tuple(s for s in SYMBOLS if s in self.method.settings and s not in fixed)
+
+    @property
+    def _own_keep(self) -> float:
+        return float(getattr(self.method.build(2), "keep", 1.0))
+
+    def shown_settings(self, sliders: Mapping[str, float]) -> dict[str, float]:
+        """The settings in the sliders' units, in which σ on all features is a multiple of √p."""
+        settings = {name: sliders[name] for name in self.follows}
+        if self.degree:
+            settings["degree"] = self.degree
+        if self._own_keep < 1:
+            settings["keep"] = self._own_keep
+        return settings
+
+
+def columns_for(count: int) -> int:
+    """How many of ``count`` panels stand side by side."""
+    return count if count <= 4 else 3
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What is kept of a fit after its model, which may be far larger, has been dropped.
+
+    ``leaders`` are the map coordinates of the highest-scoring rows, in order. ``span`` is the range
+    of log₁₀ scores that colours should cover, whatever the zoom.
+    """
+
+    ranking: Ranking
+    leaders: Floats
+    span: tuple[float, float]
+    auprc: float | None
+    notes: tuple[str, ...]
+
+
+_models: Memo[Scorer] = Memo(450 * MEGABYTE)
+_outcomes: Memo[Outcome] = Memo(150 * MEGABYTE)
+
+# Peak memory is that of the fits under way. Large ones take turns, and never hold up small ones.
+_small_fits, _large_fits = threading.Semaphore(3), threading.Semaphore(1)
+_SMALL_MAP, _SMALL_TABLE, _FEW_MONOMIALS = 5_000, 1_000, 300
+
+
+def turn_for(X: Floats, degree: int = 0) -> threading.Semaphore:
+    """The turn that work on ``X`` must wait for. Short polynomials are light at any size."""
+    n, p = X.shape
+    small = n <= (_SMALL_MAP if p <= 2 else _SMALL_TABLE)
+    if degree:
+        small |= count_monomials(p, degree) <= _FEW_MONOMIALS
+    return _small_fits if small else _large_fits
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A panel on a scene. It is computed when first asked for, and then shared by all visitors.
+
+    ``checkpoint`` is called when the fit's turn has come. It raises if the fit is no longer wanted.
+    """
+
+    scene: Scene
+    panel: Panel
+    sliders: Mapping[str, float]
+    checkpoint: Callable[[], object] = lambda: None
+
+    @cached_property
+    def settings(self) -> dict[str, float]:
+        """The estimator's own settings."""
+        settings = self.panel.shown_settings(self.sliders)
+        if "sigma" in settings and not self.scene.on_map:
+            settings["sigma"] *= math.sqrt(self.scene.X.shape[1])
+        return settings
+
+    @property
+    def caption(self) -> str:
+        """The settings as a panel shows them, such as ``d = 5 · C = 500``."""
+        shown = self.panel.shown_settings(self.sliders)
+        parts = [
+            f"{symbol} = {shown[name]:,.10g}" + " √p" * (name == "sigma" and not self.scene.on_map)
+            for name, symbol in SYMBOLS.items()
+            if name in shown and (name, shown[name]) != ("keep", 1)
+        ]
+        return " · ".join(parts)
+
+    @property
+    def _key(self) -> Hashable:
+        return self.scene.key, self.panel.method.name, *sorted(self.settings.items())
+
+    def model(self) -> Scorer:
+        """The fitted estimator. Only the bounded cache keeps it, since it may be very large."""
+        return _models.get(self._key, self._fit)
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return _outcomes.get(self._key, self._summarise)
+
+    @property
+    def known_outcome(self) -> Outcome | None:
+        """The outcome, if that takes no work."""
+        return _outcomes.peek(self._key)
+
+    def surface(self, view: View, size: int = GRID) -> Floats:
+        """log₁₀ of the score on ``view.grid(size)``, as a square array."""
+        if not self.scene.on_map:
+            raise KicvizError("Scores of all features have no contours on the map.")
+        model = self.model()
+        with _small_fits, one_blas_thread():  # Panels run side by side, each on its own thread.
+            return log_scores(model.outlier_score(view.grid(size))).reshape(size, size)
+
+    def _fit(self) -> Scorer:
+        X = self.scene.X
+        turn = turn_for(X, int(self.settings.get("degree", 0)))
+        with turn, one_blas_thread() if turn is _small_fits else nullcontext():
+            self.checkpoint()
+            return self.panel.method.make(X.shape[1], **self.settings, random_state=0).fit(X)
+
+    def _summarise(self) -> Outcome:
+        scene, model = self.scene, self.model()
+        scores = model.decision_scores_
+        ranking = rank(scores, scene.X)
+        border = model.outlier_score(scene.home.grid(3)) if scene.on_map else None
+        labels = scene.is_outlier
+        summary = getattr(model, "summary_", None)
+        return Outcome(
+            ranking,
+            leaders=scene.locate(ranking.order[:MOST_FLAGGED]),
+            span=colour_span(scores, border),
+            auprc=None if labels is None else auprc(labels, scores),
+            notes=(*model.notes_, summary) if summary else tuple(model.notes_),
+        )
+
+
+def log_scores(scores: Floats) -> Floats:
+    """log₁₀ of scores, which may be zero where a distance is."""
+    return np.log10(np.clip(scores, 1e-30, 1e300))
+
+
+def colour_span(scores: Floats, around: Floats | None) -> tuple[float, float]:
+    """From a low score to the highest, or to a typical one of those ``around`` the data.
+
+    The low end is a percentile, because a few distances near zero would take up most of the scale.
+    """
+    highest = max(scores.max(), 0.0 if around is None else np.median(around))
+    lowest = np.percentile(np.append(scores[scores > 0], highest), 2)
+    low, high = log_scores(np.array([lowest, highest])).tolist()
+    return low, max(high, low + 1e-3)

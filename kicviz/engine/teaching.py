@@ -1,0 +1,40 @@
+"""The small data sets that the lessons are told on."""
+
+import numpy as np
+
+from kicviz.arrays import Bools, Floats
+from kicviz.data.catalogue import load_dataset
+from kicviz.data.dataset import Dataset
+from kicviz.data.scaling import scale
+from kicviz.engine.maps import Map
+from kicviz.engine.scene import Scene
+
+CLUMP_ROWS = 20
+
+
+def line_points() -> Floats:
+    """(50, 1) standardised points in two groups."""
+    rng = np.random.default_rng(0)
+    return scale(np.r_[rng.normal(-1.0, 0.3, 30), rng.normal(1.3, 0.24, 20)][:, None])
+
+
+def shape_scene(name: str, *, every: int = 1, planted: bool = True) -> Scene:
+    """A shape of the catalogue, thinned to one point in ``every``, with its outliers or without."""
+    shape = load_dataset(name)
+    points = shape.X if planted else shape.X[shape.classes != "planted"]
+    return _scene(f"{name} {every} {planted}", points[::every])
+
+
+def clump_scene() -> Scene:
+    """A cloud, and a tight clump of outliers well away from it."""
+    rng = np.random.default_rng(0)
+    cloud = rng.normal(0, (1.0, 0.7), (280, 2))
+    clump = rng.normal((4.2, 2.8), 0.07, (CLUMP_ROWS, 2))
+    is_outlier = np.arange(len(cloud) + CLUMP_ROWS) >= len(cloud)
+    return _scene("clump", np.vstack([cloud, clump]), is_outlier)
+
+
+def _scene(name: str, points: Floats, is_outlier: Bools | None = None) -> Scene:
+    dataset = Dataset(name, name, points, ("x", "y"), is_outlier, scaling="map")
+    plane = Map(scale(points, "map"), np.arange(len(points)), "shown as it is")
+    return Scene(dataset, plane, on_map=True, key=f"lesson {name}")

@@ -1,0 +1,97 @@
+"""The scene that a visitor's URL asks for. Catalogue scenes are shared; an upload's is not."""
+
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from weakref import WeakKeyDictionary
+
+import streamlit as st
+
+from kicviz.arrays import fingerprint
+from kicviz.data.catalogue import CATALOGUE, load_dataset
+from kicviz.data.dataset import Dataset
+from kicviz.engine.maps import Map, MapSettings, make_map, needs_projection
+from kicviz.engine.memo import MEGABYTE, Memo
+from kicviz.engine.scene import Scene
+from kicviz.ui import url
+from kicviz.ui.navigation import just_arrived
+from kicviz.ui.published import publish
+from kicviz.ui.uploads import ask_for_file, current_upload
+from kicviz.view.settings import Query, read_map_settings
+
+UPLOAD = "upload"
+DEFAULT_DATA = "mnist"
+
+_datasets: Memo[Dataset] = Memo(220 * MEGABYTE)
+_maps: Memo[Map] = Memo(30 * MEGABYTE)
+
+
+def shared_query() -> dict[str, str]:
+    """The URL's parameters, which follow the visitor between the pages that show their data."""
+    upload = current_upload()
+    if just_arrived() and not url.current():
+        new_file = upload and upload.dataset not in _upload_secrets()
+        url.replace({"data": UPLOAD} if new_file else st.session_state.get("last_query", {}))
+    query = url.current()
+    if data_name(query) == UPLOAD and upload:
+        # The link must say how to read the file, and must not pass on the key to it.
+        query = {k: v for k, v in query.items() if not k.startswith("f_") and k != "key"}
+        query |= upload.link_parameters()
+        url.replace(query)
+    st.session_state["last_query"] = query
+    return query
+
+
+def data_name(query: Query) -> str:
+    name = query.get("data", "")
+    return name if name == UPLOAD or name in CATALOGUE else DEFAULT_DATA
+
+
+def open_dataset(name: str) -> Dataset | None:
+    """The named data set; or None, with a request for the file, if it is a missing upload."""
+    if name != UPLOAD:
+        with progress_bar(f"Downloading {CATALOGUE[name].title}") as progress:
+            return _datasets.get(name, lambda: load_dataset(name, progress))
+    if upload := current_upload():
+        return upload.dataset
+    ask_for_file()
+    return None
+
+
+def scores_on_map(dataset: Dataset, query: Query) -> bool:
+    """A person's own file starts on all features, since a map distorts density."""
+    p = dataset.X.shape[1]
+    if p <= 2 and dataset.map is None:
+        return p == 2
+    if query.get("on") in ("map", "features"):
+        return query["on"] == "map"
+    return dataset.table is None
+
+
+def open_scene(dataset: Dataset, query: Query) -> Scene:
+    """The scene for ``dataset``, with its map made first if need be."""
+    settings = read_map_settings(query) if needs_projection(dataset) else MapSettings()
+    on_map = scores_on_map(dataset, query)
+    owner = dataset.name
+    if dataset.table is not None:
+        owner = _upload_secrets().setdefault(dataset, secrets.token_hex())
+    with progress_bar("Making the t-SNE map") as progress:
+        plane = _maps.get((owner, settings), lambda: make_map(dataset, settings, progress))
+    return publish(Scene(dataset, plane, on_map, key=fingerprint(owner, settings, on_map)))
+
+
+def _upload_secrets() -> WeakKeyDictionary[Dataset, str]:
+    """For each upload shown, a name that no other visitor arrives at, even with the same file."""
+    return st.session_state.setdefault("upload_secrets", WeakKeyDictionary())
+
+
+@contextmanager
+def progress_bar(text: str) -> Iterator[Callable[[float], None]]:
+    """A bar that appears at the first report and leaves when the work ends."""
+    slot = st.empty()
+
+    def report(done: float) -> None:
+        slot.progress(done, f"{text}… {done:.0%}")
+
+    yield report
+    slot.empty()

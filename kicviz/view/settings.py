@@ -1,0 +1,168 @@
+"""The explorer's settings. One table drives the sliders, the URL and the frame requests."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from kicviz.arrays import Floats, Ints
+from kicviz.engine.embedding import PERPLEXITY
+from kicviz.engine.maps import MapSettings
+from kicviz.engine.panels import MOST_FLAGGED, Panel
+from kicviz.engine.ranking import default_top
+from kicviz.engine.scene import Scene, View, inside
+from kicviz.scoring.methods import METHODS
+
+Query = Mapping[str, str]
+
+DEFAULT_PANELS = ("ic", "kic", "rbf")
+MOST_PANELS = 6
+MOST_DEGREE = 12
+PERPLEXITIES = (2, 200)
+SEEDS = (0, 999_999)
+
+
+@dataclass(frozen=True)
+class Slider:
+    """``name`` is its URL parameter. It stops at ``steps``; a link may give any value between."""
+
+    name: str
+    setting: str
+    label: str
+    help: str
+    steps: tuple[float, ...]
+    default: float
+    unit: str = ""
+
+    def read(self, query: Query) -> float:
+        return number(query.get(self.name), self.default, self.steps[0], self.steps[-1])
+
+
+def number(text: str | None, default: float, low: float, high: float) -> float:
+    """``text`` as a number from ``low`` to ``high``, whole if they are ints; else ``default``."""
+    try:
+        value = float(text or "")
+    except ValueError:
+        return default
+    if not low <= value <= high:
+        return default
+    if isinstance(low, int):
+        return int(value) if value.is_integer() else default
+    return value
+
+
+def _log_steps(mantissas: tuple[float, ...], low: float, high: float) -> tuple[float, ...]:
+    steps = (float(f"{m}e{e}") for e in range(-3, 10) for m in mantissas)
+    return tuple(step for step in steps if low <= step <= high)
+
+
+C_STEPS = _log_steps((1, 1.5, 2, 3, 5, 7), 0.01, 1e8)
+_SIGMA_MANTISSAS = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 5.5)
+SIGMA_STEPS = _log_steps((*_SIGMA_MANTISSAS, 6, 7, 8, 9), 0.02, 4)
+_K_STEPS = (*range(1, 60), *range(60, 200, 5), *range(200, MOST_FLAGGED, 50))
+
+
+def sliders(scene: Scene) -> tuple[Slider, ...]:
+    """The sliders for a scene: their defaults and units depend on what is scored."""
+    n = len(scene.rows)
+    most = min(n, MOST_FLAGGED)
+    return (
+        Slider(
+            "d",
+            "degree",
+            "Degree d",
+            "Higher bends closer to the data",
+            tuple(range(1, MOST_DEGREE + 1)),
+            5 if scene.on_map else 2,
+        ),
+        Slider("C", "C", "Fit C", "Higher trusts each point more", C_STEPS, 500.0),
+        Slider(
+            "sigma",
+            "sigma",
+            "Width σ",
+            "Smaller traces finer clusters",
+            SIGMA_STEPS,
+            0.18 if scene.on_map else 0.5,
+            unit="" if scene.on_map else " √p",
+        ),
+        Slider(
+            "k",
+            "k",
+            "Top k",
+            "How many rows are marked",
+            (*(k for k in _K_STEPS if k < most), most),
+            default_top(n),
+        ),
+        Slider(
+            "keep",
+            "keep",
+            "Kept fraction",
+            "Refit on the lowest-scoring share",
+            tuple(percent / 100 for percent in range(30, 101, 5)),
+            1.0,
+        ),
+    )
+
+
+def read_sliders(scene: Scene, query: Query) -> dict[str, float]:
+    """Each slider's value, under the name of its setting."""
+    return {slider.setting: slider.read(query) for slider in sliders(scene)}
+
+
+def read_panel(name: str) -> Panel | None:
+    """The panel that a link calls ``ic`` or ``ic:2``, if there is one."""
+    method_name, pinned, text = name.partition(":")
+    method = METHODS.get(method_name)
+    if method is None or not pinned:
+        return Panel(method) if method else None
+    degree = int(number(text, 0, 1, MOST_DEGREE))
+    return Panel(method, degree) if degree and "degree" in method.settings else None
+
+
+def read_panels(query: Query) -> tuple[Panel, ...]:
+    panels = dict.fromkeys(filter(None, map(read_panel, query.get("panels", "").split(","))))
+    return tuple(panels)[:MOST_PANELS] or tuple(Panel(METHODS[name]) for name in DEFAULT_PANELS)
+
+
+def read_map_settings(query: Query) -> MapSettings:
+    if query.get("map") == "pca":
+        return MapSettings("pca")
+    perplexity = number(query.get("perplexity"), PERPLEXITY, *PERPLEXITIES)
+    return MapSettings("tsne", perplexity, int(number(query.get("seed"), 0, *SEEDS)))
+
+
+def read_numbers(text: str | None, most: int) -> list[float]:
+    """Up to ``most`` comma-separated numbers of a sane size; none if any is bad."""
+    values = [number(part, math.nan, -1e9, 1e9) for part in (text or "").split(",", most)]
+    return [] if any(map(math.isnan, values)) else values
+
+
+def read_points(text: str | None, most: int) -> Floats:
+    """(m, 2) points from ``x,y,x,y,…``; none if the list is bad."""
+    values = read_numbers(text, 2 * most - 1)
+    return np.reshape([] if len(values) % 2 else values, (-1, 2))
+
+
+def read_view(scene: Scene, query: Query) -> View:
+    values = read_numbers(query.get("view"), 2)
+    if len(values) == 3 and 1e-4 <= values[2] / scene.home.radius <= 100:
+        return View(*values)
+    return scene.home
+
+
+def read_rows(scene: Scene, query: Query) -> Ints:
+    """The indices of the rows that were selected one by one."""
+    numbers = read_numbers(query.get("rows"), MOST_FLAGGED)
+    return scene.indices_of([int(value) for value in numbers if value.is_integer()])
+
+
+def read_lasso(query: Query) -> Floats:
+    """The corners of the lasso. A link holds these, as it could not hold thousands of rows."""
+    return read_points(query.get("lasso"), 200)
+
+
+def read_selection(scene: Scene, query: Query) -> Ints:
+    """The indices of all selected rows."""
+    lassoed = scene.mapped[inside(scene.map.points, read_lasso(query))]
+    return np.union1d(read_rows(scene, query), lassoed)

@@ -1,0 +1,53 @@
+import threading
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from kicviz.engine.memo import MEGABYTE, Memo, size_of
+
+
+def test_five_hundred_values_stay_within_the_budget():
+    memo = Memo(5 * MEGABYTE)
+    tracemalloc.start()
+    for key in range(500):
+        memo.get(key, lambda: {"nested": [np.ones((256, 512), order="F")]})
+    held, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert 3 * MEGABYTE < held < 5 * MEGABYTE
+    assert memo.peek(0) is None
+    assert memo.peek(499) is not None
+
+
+def test_size_counts_arrays_wherever_they_are():
+    assert size_of(({"a": np.ones(10**6)}, np.ones(10**6)[::2])) == pytest.approx(12e6, rel=0.01)
+
+
+def test_a_value_over_the_budget_is_returned_but_not_kept():
+    memo = Memo(MEGABYTE)
+    assert len(memo.get("big", lambda: np.ones(10**6))) == 10**6
+    assert memo.peek("big") is None
+
+
+def test_threads_share_one_computation():
+    memo, calls, together = Memo(MEGABYTE), [], threading.Barrier(8)
+
+    def compute():
+        calls.append(1)
+        threading.Event().wait(0.05)
+        return len(calls)
+
+    def ask(_):
+        together.wait()
+        return memo.get("key", compute)
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(ask, range(8))) == [1] * 8
+
+
+def test_a_failure_does_not_block_the_key():
+    memo = Memo(MEGABYTE)
+    with pytest.raises(ZeroDivisionError):
+        memo.get("key", lambda: 1 / 0)
+    assert memo.get("key", lambda: 7) == 7
