@@ -9,12 +9,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OutlierMixin
-from sklearn.utils._param_validation import Interval
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from kicviz.arrays import Floats, Ints
 from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.records import Records
+from kicviz.scoring.sklearn_private import Interval, validate_parameters
 
 
 class Scorer(OutlierMixin, BaseEstimator):
@@ -98,7 +98,7 @@ class Scorer(OutlierMixin, BaseEstimator):
 
     def _check_parameters(self) -> None:
         try:
-            self._validate_params()
+            validate_parameters(self)
         except ValueError as error:
             raise KicvizError(_one_line(error)) from None
 

@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import scipy.linalg
-from sklearn.utils._param_validation import Interval
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
@@ -22,6 +21,7 @@ from kicviz.scoring.moments import (
 from kicviz.scoring.monomials import Monomials, count_monomials, describe_count
 from kicviz.scoring.orthogonal import OrthogonalPolynomials, count_candidates
 from kicviz.scoring.signal import left_out, saturated
+from kicviz.scoring.sklearn_private import Interval
 from kicviz.scoring.whitening import Whitening
 
 MOST_MONOMIALS = 10_000

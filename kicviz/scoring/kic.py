@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import Interval, StrOptions
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
@@ -16,6 +15,7 @@ from kicviz.scoring.kernels import Gaussian, Kernel, KernelFunction, make_kernel
 from kicviz.scoring.memory import require_memory
 from kicviz.scoring.ordering import order_by_score
 from kicviz.scoring.signal import left_out, no_signal
+from kicviz.scoring.sklearn_private import Interval, StrOptions
 from kicviz.scoring.solvers.choice import SOLVERS, fit_solver
 from kicviz.scoring.solvers.interface import regulariser_for
 from kicviz.scoring.solvers.nystroem import NystroemSolver

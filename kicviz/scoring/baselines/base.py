@@ -4,13 +4,13 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from sklearn.utils._param_validation import Interval
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
 from kicviz.scoring.base import Scorer
 from kicviz.scoring.ordering import RowIndex, canonical_order
 from kicviz.scoring.signal import all_alike
+from kicviz.scoring.sklearn_private import Interval
 
 COUNT: list[Any] = [Interval(Integral, 1, None, closed="left")]
 SEED: list[Any] = ["random_state"]
