@@ -8,11 +8,12 @@ from collections.abc import Callable
 from pathlib import PurePath
 
 from kicviz.data.files import limits
+from kicviz.data.files.arrow import read_parquet
 from kicviz.data.files.choices import Reading
 from kicviz.data.files.delimited import read_delimited
 from kicviz.data.files.encodings import is_text, to_utf8
 from kicviz.data.files.matrices import read_mat, read_npy, read_npz
-from kicviz.data.files.records import read_arff, read_json, read_parquet
+from kicviz.data.files.records import read_arff, read_json
 from kicviz.data.files.table import Table
 from kicviz.data.files.workbook import read_workbook
 from kicviz.errors import KicvizError

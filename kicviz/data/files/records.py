@@ -6,49 +6,15 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet
-
 from kicviz.data.files import limits
 from kicviz.data.files.choices import Reading
 from kicviz.data.files.delimited import read_rows
-from kicviz.data.files.table import BLOCK_CELLS, TEXT, Table
+from kicviz.data.files.table import Table
 from kicviz.data.files.wording import quote
 from kicviz.data.files.workbook import from_objects
 from kicviz.errors import KicvizError
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-
-
-def read_parquet(data: bytes, reading: Reading) -> Table:
-    file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-    about = file.metadata
-    limits.check_shape(about.num_rows, about.num_columns)
-    limits.check_unpacked(
-        sum(about.row_group(i).total_byte_size for i in range(file.num_row_groups))
-    )
-    batches, size = [], 0
-    for batch in file.iter_batches(max(2000, BLOCK_CELLS // (30 * max(1, about.num_columns)))):
-        batches.append(batch)
-        size += batch.get_total_buffer_size()  # Dictionaries unpack beyond the declared size.
-        limits.check_unpacked(size)
-    table = pa.Table.from_batches(batches, file.schema_arrow).flatten()
-    return Table(table.column_names, [_plain(cells.combine_chunks()) for cells in table.columns])
-
-
-def _plain(cells: pa.Array) -> pa.Array:
-    """Keep numbers and truth values, and make text of the rest."""
-    kind = cells.type
-    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_boolean(kind):
-        return cells
-    try:
-        text = cells.cast(TEXT)
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-        text = pa.array([None if cell is None else str(cell) for cell in cells.to_pylist()], TEXT)
-    if pa.types.is_timestamp(kind):
-        text = pc.replace_substring_regex(text, r"\.0+($|[Z+-])", r"\1")
-    return text.fill_null("")
 
 
 def read_json(data: bytes, reading: Reading) -> Table:

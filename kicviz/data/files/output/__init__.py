@@ -1,0 +1,1 @@
+"""One writer for each format of output. ``writing.open_writer`` chooses among them."""
