@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     url += f"?{urlencode(query)}" if query else ""
     threading.Thread(target=_announce, args=(host, port, url, args.no_browser), daemon=True).start()
 
-    from streamlit.web.cli import main as streamlit
+    from kicviz.ui.internals import run_streamlit
 
     options = {
         "server.address": args.host,
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
         "logger.hideWelcomeMessage": "true",
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
-    streamlit(["run", str(APP_ROOT / "app.py"), *flags], standalone_mode=False)
+    run_streamlit(["run", str(APP_ROOT / "app.py"), *flags])
     return 0
 
 

@@ -3,9 +3,9 @@
 from typing import NoReturn
 
 import streamlit as st
-from streamlit.navigation.page import Page
 
 from kicviz.paths import APP_ROOT
+from kicviz.ui.internals import Page
 
 _PAGES = ("explore", "data", "tune", "learn", "benchmark")
 

@@ -9,20 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from kicviz.data.dataset import Dataset
 from kicviz.data.files.choices import COLUMN_LISTS, COUNTS, SINGLE_ROLES, Choices, Reading
 from kicviz.data.files.example import EXAMPLE_NAME, example_file
 from kicviz.data.files.load import Contents, read_bytes, read_contents
 from kicviz.errors import KicvizError
+from kicviz.ui.internals import drop_uploaded_file
 from kicviz.ui.navigation import page
 from kicviz.ui.text import literal
-
-# Starlette moves an upload of over 1 MB to a temporary file. Zero means never; Streamlit's own
-# limit on the size of a request still holds.
-MultiPartParser.spool_max_size = 0
 
 _PREFIX = "f_"
 
@@ -137,7 +132,7 @@ def show_uploader() -> None:
     """Take a file, or the example, and run the page again once it has been read."""
     number = st.session_state.setdefault("uploads_taken", 0)
     file = st.file_uploader(
-        "CSV, TSV or other text (gzipped too), xlsx, Parquet, JSON Lines, NPY, NPZ, MAT or ARFF",
+        "CSV or other text, Excel, ODS, Parquet, JSON, NPY, NPZ, MAT or ARFF",
         key=f"uploader_{number}",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -145,10 +140,7 @@ def show_uploader() -> None:
         st.caption("400 made-up parcel deliveries, four of them odd.")
     if file is not None:
         _receive(file.name, file.getvalue())
-        # Streamlit would keep every file of the session in memory, not only the last.
-        context = get_script_run_ctx()
-        if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
-            remove(context.session_id, file.file_id)
+        drop_uploaded_file(file.file_id)
     elif example:
         _receive(EXAMPLE_NAME, example_file())
     else:

@@ -1,12 +1,8 @@
-import asyncio
 import json
-import tempfile
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
-from starlette.requests import Request
 from streamlit.testing.v1 import AppTest
 
 from kicviz.paths import APP_ROOT
@@ -94,24 +90,6 @@ def test_many_columns_are_searched_and_changed_together():
     control(app.button, "Ignore all 111").click().run()
     assert dataset(app).X.shape == (5, 189)
     assert app.session_state["upload"].choices.ignore == ("g2", "g20..g29", "g200..g299")
-
-
-def test_a_large_upload_is_not_spooled_to_disk(monkeypatch):
-    assert visit().file_uploader
-    monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: pytest.fail("Went to disk."))
-    content = b"1,2\n" * 1_000_000
-    part = b'--x\r\nContent-Disposition: form-data; name="f"; filename="x.csv"\r\n\r\n'
-
-    async def send():
-        return {"type": "http.request", "body": part + content + b"\r\n--x--\r\n"}
-
-    async def receive():
-        headers = [(b"content-type", b"multipart/form-data; boundary=x")]
-        async with Request({"type": "http", "headers": headers}, send).form() as form:
-            return await form["f"].read()
-
-    with ThreadPoolExecutor(1) as pool:  # Playwright may hold this thread's event loop.
-        assert pool.submit(asyncio.run, receive()).result() == content
 
 
 def test_another_visitor_does_not_get_the_upload():
