@@ -1,0 +1,94 @@
+"""Findings: what was expected of a blamed cell, from what, and the slip that would explain it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kicviz.arrays import Floats, Ints
+from kicviz.records import Finding
+from kicviz.scoring.cells.cell import CategoryCell, NumberCell, Rows
+from kicviz.scoring.cells.table import Table, row_scores
+
+# A slip is looked for only in a row with this score: ordinary values need no explanation.
+_SUSPECT = 1.0
+_CODES = (-1, 0, *(sign * (10**k - 1) for k in range(2, 8) for sign in (-1, 1)))
+_SHIFTS = 10.0 ** np.array([[-6], [-3], [-2], [-1], [1], [2], [3], [6]])
+
+
+def describe(table: Table, rows: Rows) -> list[Finding | None]:
+    odds = table.log_odds(rows)
+    blamed, suspect = table.blame(rows, odds)[0], row_scores(odds) > _SUSPECT
+    findings: list[Finding | None] = [None] * len(blamed)
+    for j, cell in enumerate(table.cells):
+        at = np.flatnonzero((blamed == j) & np.isfinite(odds[:, j]))
+        if cell is None or not len(at):
+            continue
+        own = rows.take(at)
+        expected, low, high = cell.expectations(own)
+        slips, partners = np.full(len(at), "", dtype="U8"), np.full(len(at), -1)
+        if isinstance(cell, CategoryCell):
+            slips, expected = _category_slips(cell, own.values[:, j], expected)
+        elif not cell.column.is_date:
+            odd = np.flatnonzero(suspect[at])
+            slips[odd] = _number_slips(cell, own.take(odd), low[odd], high[odd])
+            partners[odd] = _partners(table, cell, own.take(odd), expected[odd])
+        for k, i in enumerate(at):
+            ends = float(expected[k]), float(low[k]), float(high[k])
+            finding = Finding(j, *ends, cell.design.context(rows.codes[i]), str(slips[k]))
+            if partners[k] >= 0:
+                finding = replace(finding, slip="swapped", partner=int(partners[k]))
+            findings[i] = finding
+    return findings
+
+
+def _category_slips(cell: CategoryCell, x: Floats, expected: Floats) -> tuple[np.ndarray, Floats]:
+    count, meant = cell.column.lookup(x)
+    rare = (count == 1) & (cell.column.counts.max() > 1)
+    slips = np.select([count == 0, meant >= 0, rare], ["unseen", "misspelt", "unique"], "")
+    return slips, np.where(slips == "misspelt", meant, expected)
+
+
+def _number_slips(cell: NumberCell, rows: Rows, low: Floats, high: Floats) -> np.ndarray:
+    """A slip is named if undoing it brings the value within, or close to, its range."""
+    x, margin = rows.values[:, cell.index], (high - low) / 4
+    least = np.where(low > 0, np.maximum(low - margin, 0.8 * low), low - margin)
+    most = np.where(high < 0, np.minimum(high + margin, 0.8 * high), high + margin)
+
+    def fits(value: Floats) -> np.ndarray:
+        return (value >= least) & (value <= most)
+
+    # Some power of ten would bring any value into a range that spans one.
+    narrow = (low * high > 0) & (
+        np.maximum(abs(low), abs(high)) < 5 * np.minimum(abs(low), abs(high))
+    )
+    beyond = (x < cell.column.seen[0]) | (x > cell.column.seen[1])
+    never_zero = (x <= 0) & (cell.column.fence[0] > 0 or cell.column.seen[0] > 4 * cell.column.step)
+    code = np.isin(x, _CODES) & np.where(abs(x) > 1, beyond, never_zero)
+    found = [fits(x), code, fits(-x), narrow & fits(x * _SHIFTS).any(axis=0)]
+    return np.select(found, ["", "code", "sign", "decimal"], "")
+
+
+def _partners(table: Table, cell: NumberCell, rows: Rows, expected: Floats) -> Ints:
+    """For each row, the column whose value seems to have changed places with the cell's, or -1.
+
+    The exchange must leave the row ordinary, and explain it better than mending one cell does.
+    """
+    j, partners = cell.index, np.full(len(expected), -1)
+
+    def remaining(values: Floats) -> Floats:
+        return np.logaddexp(0, table.log_odds(table.rows(values))).sum(axis=1)
+
+    mended = rows.values.copy()
+    mended[:, j] = expected
+    best = remaining(mended) + 0.5
+    for k in sorted({j - 1, j + 1, *cell.design.predictors[:3].tolist()}):
+        if not 0 <= k < len(table.fields) or table.fields[k].kind != "number":
+            continue
+        swapped = rows.values.copy()
+        swapped[:, [j, k]] = swapped[:, [k, j]]
+        at = np.flatnonzero(~np.isnan(table.rows(swapped).codes[:, [j, k]]).any(axis=1))
+        odds = table.log_odds(table.rows(swapped[at]))
+        left = np.logaddexp(0, odds).sum(axis=1)
+        better = (left < best[at]) & (odds[:, [j, k]].max(axis=1) < 1)
+        partners[at[better]], best[at[better]] = k, left[better]
+    return partners
