@@ -7,6 +7,10 @@ from contextvars import ContextVar
 _check: ContextVar[Callable[[], object] | None] = ContextVar("check", default=None)
 
 
+class Stopped(BaseException):
+    """Nobody waits for the work. Like KeyboardInterrupt, it passes ``except Exception``."""
+
+
 def checkpoint() -> None:
     """Call this between steps of well under a second. It raises if the work is to stop."""
     if check := _check.get():

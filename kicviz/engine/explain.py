@@ -9,9 +9,10 @@ from sklearn.base import clone
 from kicviz.arrays import Floats, Ints
 from kicviz.data.dataset import Dataset
 from kicviz.data.scaling import fit_scaler
+from kicviz.engine import jobs
 from kicviz.engine.attribution import attribute, most_moved_singly
 from kicviz.engine.maps import sample_rows
-from kicviz.engine.panels import log_scores, turn_for
+from kicviz.engine.panels import log_scores
 from kicviz.engine.result import Result, Scored
 from kicviz.errors import KicvizError
 from kicviz.scoring.base import Scorer
@@ -83,6 +84,13 @@ def has_own_features(result: Result) -> bool:
 
 def explain(result: Result, panel: Scored, index: int) -> Explanation:
     """Explain row ``index`` of ``result.X``."""
+    model = panel.model()
+    degree = model.degree if isinstance(model, InverseChristoffel) else 0
+    lane = jobs.lane_for(result.X, degree, ic=degree > 0)
+    return jobs.run(None, lambda: _explain(result, panel, model, index), lane)
+
+
+def _explain(result: Result, panel: Scored, model: Scorer, index: int) -> Explanation:
     X = result.X
     n, p = X.shape
     if n < 3:
@@ -99,8 +107,7 @@ def explain(result: Result, panel: Scored, index: int) -> Explanation:
     scores = panel.ranking.scores[others]
     ordinary = others[scores <= np.quantile(scores, _ORDINARY)]
     references = ordinary[np.argsort(distances[ordinary], kind="stable")[:_REFERENCES]]
-    model = panel.model()  # Before the turn is taken, as fitting it again would need one too.
-    with turn_for(X), np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
         without = _refit(model, X[others], n - 1)
         added = np.nan_to_num(attribute(without.outlier_score, x, X[references]), posinf=1e300)
         left_out = without.outlier_score(x[None])[0]

@@ -7,6 +7,8 @@ from typing import Generic, TypeVar
 
 from cachetools import LRUCache
 
+from kicviz.engine import jobs
+
 T = TypeVar("T")
 
 MEGABYTE = 2**20
@@ -35,29 +37,35 @@ class Memo(Generic[T]):
 
     def __init__(self, budget: int) -> None:
         self._entries: LRUCache[Hashable, tuple[T, int]] = LRUCache(budget, lambda e: e[1])
-        self._busy: set[Hashable] = set()
-        self._changed = threading.Condition()
+        self._lock = threading.Lock()
 
-    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """The value for ``key``, from ``compute`` if it is not kept."""
-        with self._changed:
-            self._changed.wait_for(lambda: key not in self._busy)
-            if key in self._entries:
-                return self._entries[key][0]
-            self._busy.add(key)
-        try:
+    def get(
+        self,
+        key: Hashable,
+        compute: Callable[[], T],
+        lane: jobs.Lane | None = None,
+        progress: Callable[[float], object] | None = None,
+    ) -> T:
+        """The value for ``key``. If it is not kept, ``compute`` runs as in ``jobs.run``."""
+
+        def compute_and_keep() -> T:
+            if entry := self._find(key):  # Another job ended since the first look.
+                return entry[0]
             value = compute()
             size = size_of(value)
             if size <= self._entries.maxsize:
-                with self._changed:
+                with self._lock:
                     self._entries[key] = value, size
             return value
-        finally:
-            with self._changed:
-                self._busy.remove(key)
-                self._changed.notify_all()
+
+        entry = self._find(key)
+        return entry[0] if entry else jobs.run((self, key), compute_and_keep, lane, progress)
 
     def peek(self, key: Hashable) -> T | None:
         """The value for ``key`` if it is kept, without computing or waiting."""
-        with self._changed:
-            return self._entries[key][0] if key in self._entries else None
+        entry = self._find(key)
+        return entry[0] if entry else None
+
+    def _find(self, key: Hashable) -> tuple[T, int] | None:
+        with self._lock:
+            return self._entries.get(key)

@@ -1,15 +1,14 @@
 """Panels: a method under the sliders' settings, fitted on a scene."""
 
 import math
-import threading
-from collections.abc import Callable, Hashable, Mapping
-from contextlib import nullcontext
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from kicviz.arrays import Floats
+from kicviz.engine import jobs
 from kicviz.engine.evaluation import auprc
 from kicviz.engine.memo import MEGABYTE, Memo
 from kicviz.engine.ranking import Ranking, rank
@@ -17,8 +16,6 @@ from kicviz.engine.scene import Scene, View
 from kicviz.errors import KicvizError
 from kicviz.scoring.base import Scorer
 from kicviz.scoring.methods import Method
-from kicviz.scoring.monomials import count_monomials
-from kicviz.scoring.threads import one_blas_thread
 
 MOST_FLAGGED = 1_000
 GRID = 150
@@ -92,31 +89,15 @@ class Outcome:
 _models: Memo[Scorer] = Memo(450 * MEGABYTE)
 _outcomes: Memo[Outcome] = Memo(150 * MEGABYTE)
 
-# Peak memory is that of the fits under way. Large ones take turns, and never hold up small ones.
-_small_fits, _large_fits = threading.Semaphore(3), threading.Semaphore(1)
-_SMALL_MAP, _SMALL_TABLE, _FEW_MONOMIALS = 5_000, 1_000, 300
-
-
-def turn_for(X: Floats, degree: int = 0) -> threading.Semaphore:
-    """The turn that work on ``X`` must wait for. Short polynomials are light at any size."""
-    n, p = X.shape
-    small = n <= (_SMALL_MAP if p <= 2 else _SMALL_TABLE)
-    if degree:
-        small |= count_monomials(p, degree) <= _FEW_MONOMIALS
-    return _small_fits if small else _large_fits
-
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A panel on a scene. It is computed when first asked for, and then shared by all visitors.
-
-    ``checkpoint`` is called when the fit's turn has come. It raises if the fit is no longer wanted.
-    """
+    """A panel on a scene. It is computed when first asked for, and then shared by all visitors."""
 
     scene: Scene
     panel: Panel
     sliders: Mapping[str, float]
-    checkpoint: Callable[[], object] = lambda: None
+    _kept: list[Outcome] = field(default_factory=list, init=False, repr=False)
 
     @cached_property
     def settings(self) -> dict[str, float]:
@@ -141,13 +122,22 @@ class Fit:
     def _key(self) -> Hashable:
         return self.scene.key, self.panel.method.name, *sorted(self.settings.items())
 
+    @property
+    def lane(self) -> jobs.Lane:
+        """Where the fit, and other work of its size, takes its turn."""
+        degree = int(self.settings.get("degree", 0))
+        return jobs.lane_for(self.scene.X, degree, ic=self.panel.method.name == "ic")
+
     def model(self) -> Scorer:
         """The fitted estimator. Only the bounded cache keeps it, since it may be very large."""
-        return _models.get(self._key, self._fit)
+        return _models.get(self._key, self._fit, self.lane)
 
-    @cached_property
+    @property
     def outcome(self) -> Outcome:
-        return _outcomes.get(self._key, self._summarise)
+        # Python 3.11's cached_property has one lock for all instances, so fits would take turns.
+        if not self._kept:
+            self._kept.append(_outcomes.get(self._key, self._summarise))
+        return self._kept[0]
 
     @property
     def known_outcome(self) -> Outcome | None:
@@ -158,16 +148,16 @@ class Fit:
         """log₁₀ of the score on ``view.grid(size)``, as a square array."""
         if not self.scene.on_map:
             raise KicvizError("Scores of all features have no contours on the map.")
-        model = self.model()
-        with _small_fits, one_blas_thread():  # Panels run side by side, each on its own thread.
-            return log_scores(model.outlier_score(view.grid(size))).reshape(size, size)
+
+        def compute() -> Floats:
+            return log_scores(self.model().outlier_score(view.grid(size))).reshape(size, size)
+
+        lane = jobs.SMALL if self.lane is jobs.SMALL else jobs.SURFACES
+        return jobs.run(("surface", self._key, view, size), compute, lane)
 
     def _fit(self) -> Scorer:
         X = self.scene.X
-        turn = turn_for(X, int(self.settings.get("degree", 0)))
-        with turn, one_blas_thread() if turn is _small_fits else nullcontext():
-            self.checkpoint()
-            return self.panel.method.make(X.shape[1], **self.settings, random_state=0).fit(X)
+        return self.panel.method.make(X.shape[1], **self.settings, random_state=0).fit(X)
 
     def _summarise(self) -> Outcome:
         scene, model = self.scene, self.model()

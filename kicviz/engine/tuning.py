@@ -4,19 +4,21 @@ Arrays are indexed by C first and by the other setting second.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
 import numpy as np
+from scipy.stats import rankdata
 from sklearn.model_selection import RepeatedStratifiedKFold
 
 from kicviz.arrays import Bools, Floats, Ints
+from kicviz.engine import jobs
 from kicviz.engine.evaluation import auprc
 from kicviz.engine.maps import sample_rows
 from kicviz.engine.memo import MEGABYTE, Memo
-from kicviz.engine.panels import turn_for
+from kicviz.engine.ranking import rank
 from kicviz.engine.scene import Scene
 from kicviz.errors import KicvizError
 from kicviz.scoring.path import Path, c_path
@@ -47,18 +49,20 @@ class Sweep:
     Attributes
     ----------
     scores : (len(CS), len(values), m).
+    ranks : the same shape; 1 is a cell's most outlying row.
     surfaces : the scores on the scene's home grid in every cell, if the map is scored.
     void : (len(CS), len(values)) why a cell carries no signal, or "" if it carries some.
-    halves : for each resample, the positions that it drew and their scores when fitted alone.
+    halves : for each resample, the positions that it drew and their ranks when fitted alone.
     """
 
     setting: Setting
     values: tuple[float, ...]
     indices: Ints
     scores: Floats
+    ranks: Ints
     surfaces: Floats | None
     void: np.ndarray
-    halves: tuple[tuple[Ints, Floats], ...]
+    halves: tuple[tuple[Ints, Ints], ...]
 
 
 @dataclass(frozen=True)
@@ -77,13 +81,13 @@ def swept_indices(scene: Scene) -> Ints:
 
 def sweep(
     scene: Scene,
+    indices: Ints,
     setting: Setting,
     *,
     resample: bool = False,
     progress: Callable[[float], None] = lambda done: None,
 ) -> Sweep:
-    """Score every cell. Each value of ``setting`` takes one decomposition, shared by all C."""
-    indices = swept_indices(scene)
+    """Score the ``swept_indices`` in every cell. All C share one decomposition for each value."""
     X = scene.X[indices]
     grid = scene.home.grid(THUMBNAIL_GRID) if scene.on_map else None
     unit = math.sqrt(X.shape[1]) if setting == "sigma" and not scene.on_map else 1
@@ -92,13 +96,15 @@ def sweep(
     columns = []
     for done, value in enumerate(values):
         progress(done / len(values))
-        jobs = [(X, grid), *((X[draw], None) for draw in draws)]
+        parts = [(X, grid), *((X[draw], None) for draw in draws)]
         columns.append(
             [
                 _paths.get(
-                    (scene.key, setting, value, i), partial(_path, *job, setting, value * unit)
+                    (scene.key, setting, value, i),
+                    partial(_path, rows, at, setting, value * unit),
+                    jobs.lane_for(rows),
                 )
-                for i, job in enumerate(jobs)
+                for i, (rows, at) in enumerate(parts)
             ]
         )
     whole, *halves = zip(*columns, strict=True)
@@ -107,22 +113,25 @@ def sweep(
         values,
         indices,
         scores=np.stack([path.scores for path in whole], axis=1),
+        ranks=_ranks(whole, X),
         surfaces=None if grid is None else np.stack([path.at for path in whole], axis=1),
         void=np.array([[reason or "" for reason in path.no_signal] for path in whole]).T,
         halves=tuple(
-            (draw, np.stack([path.scores for path in paths], axis=1))
-            for draw, paths in zip(draws, halves, strict=True)
+            (draw, _ranks(paths, X[draw])) for draw, paths in zip(draws, halves, strict=True)
         ),
     )
+
+
+def _ranks(paths: Sequence[Path], X: Floats) -> Ints:
+    return np.stack([[rank(scores, X).ranks for scores in path.scores] for path in paths], axis=1)
 
 
 def _path(X: Floats, grid: Floats | None, setting: Setting, value: float) -> Path:
     """One column of a sweep. A column that cannot be computed is void, for the error's reason."""
     try:
-        with turn_for(X):
-            if setting == "sigma":
-                return c_path(X, CS, kernel="rbf", sigma=value, Z=grid)
-            return c_path(X, CS, kernel="poly", degree=int(value), Z=grid)
+        if setting == "sigma":
+            return c_path(X, CS, kernel="rbf", sigma=value, Z=grid)
+        return c_path(X, CS, kernel="poly", degree=int(value), Z=grid)
     except KicvizError as error:
         at = None if grid is None else np.ones((len(CS), len(grid)))
         return Path(np.ones((len(CS), len(X))), at, [str(error)] * len(CS))
@@ -153,29 +162,22 @@ def choose(result: Sweep, is_outlier: Bools) -> Choice:
     return Choice(best, float(np.mean(marks)), float(np.std(marks)))
 
 
-def top_flags(scores: Floats, k: int) -> Bools:
-    """Whether each score is among the ``k`` highest along the last axis."""
-    flags = np.zeros(scores.shape, dtype=bool)
-    np.put_along_axis(flags, np.argsort(-scores, axis=-1)[..., :k], True, axis=-1)
-    return flags
-
-
 def stability_under_resampling(result: Sweep, k: int) -> Floats:
     """The share of a half's top k/2, by the whole fit, that a fit on that half alone finds too.
 
     Both fits have seen the rows compared, which matters as unseen rows always score higher.
     """
     top = max(1, k // 2)
-    shares = [
-        (top_flags(alone, top) & top_flags(result.scores[..., draw], top)).sum(axis=-1) / top
-        for draw, alone in result.halves
-    ]
+    shares = []
+    for draw, alone in result.halves:
+        together = rankdata(result.ranks[..., draw], axis=-1)
+        shares.append(((alone <= top) & (together <= top)).sum(axis=-1) / top)
     return np.where(result.void == "", np.mean(shares, axis=0), np.nan)
 
 
 def stability_across_settings(result: Sweep, k: int) -> Floats:
     """The mean share of a cell's top k that the cells above, below and beside it also have."""
-    flags, alive = top_flags(result.scores, k), result.void == ""
+    flags, alive = result.ranks <= k, result.void == ""
     total, count = np.zeros(alive.shape), np.zeros(alive.shape)
     for first, second in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
         both = alive[first] & alive[second]

@@ -30,8 +30,8 @@ _CODE = (
     "arrays.py",
     "scoring/**/*.py",
     "data/*.py",
-    "analysis/evaluation.py",
-    "analysis/benchmark/*.py",
+    "engine/evaluation.py",
+    "paper/*.py",
 )
 
 

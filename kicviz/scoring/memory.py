@@ -9,6 +9,7 @@ import psutil
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
+from kicviz.stopping import checkpoint
 
 CGROUP = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -30,7 +31,14 @@ def blocks(count: int, width: int) -> Iterator[slice]:
     at full speed, up to 64 MB.
     """
     size = max(_CACHED_VALUES // width, min(_FEWEST_ROWS, _MOST_VALUES // width), 1)
-    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+    return slices(count, size)
+
+
+def slices(count: int, size: int) -> Iterator[slice]:
+    """Cut ``count`` rows into slices of ``size``, with a checkpoint before each."""
+    for start in range(0, count, size):
+        checkpoint()
+        yield slice(start, min(start + size, count))
 
 
 def in_blocks(function: Callable[[Floats], Floats], Z: Floats, width: int) -> Floats:

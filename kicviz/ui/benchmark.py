@@ -1,7 +1,6 @@
 """The Benchmark page: stored results beside the paper's, and any data set run again."""
 
 import math
-import threading
 from collections.abc import Sequence
 from functools import partial
 
@@ -9,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from kicviz.data.catalogue import CATALOGUE, load_dataset
+from kicviz.engine import jobs
 from kicviz.errors import KicvizError
 from kicviz.paper import compare
 from kicviz.paper.cell import Cell, explain_marks
@@ -21,15 +21,14 @@ from kicviz.ui import url
 from kicviz.ui.charts import show_chart
 from kicviz.ui.navigation import open_explore
 from kicviz.ui.text import heading, literal, show_notes
+from kicviz.ui.waiting import stops_when_left
 
 _VIEWS = {"auprc": "AUPRC", "difference": "Difference from the paper"}
 _DEFAULT_SET, _DEFAULT_METHOD = "letter", "rbf"
 _RERUNS = "benchmark_reruns"
 
-# The largest fits take hundreds of megabytes, so visitors' runs take turns, cell by cell.
-_turn = threading.Lock()
 
-
+@stops_when_left
 def show_benchmark() -> None:
     """The whole page. The URL holds ``data``, ``method`` and ``show``."""
     st.html(ASSETS / "css" / "benchmark.css")
@@ -149,13 +148,11 @@ def _run_again(row: Sequence[Cell]) -> None:
     fresh = {}
     for done, cell in enumerate(row):
         method = METHODS[cell.method]
-        # Each call to Streamlit is also its chance to stop a run that the visitor has left.
-        report = partial(bar.progress, done / len(row), f"{method.label}: {done + 1} of {len(row)}")
-        report()
-        with _turn:
-            fresh[data.name, method.name] = run_cell(
-                data, method, max(cell.trials, 1), report, reuse=False
-            )
+        bar.progress(done / len(row), f"{method.label}: {done + 1} of {len(row)}")
+        compute = partial(run_cell, data, method, max(cell.trials, 1), reuse=False)
+        key = data.name, method.name
+        # Even a short table may have thousands of monomials.
+        fresh[key] = jobs.run(("benchmark", *key), compute, jobs.LARGE)
     st.session_state[_RERUNS].update(fresh)
     st.rerun()
 

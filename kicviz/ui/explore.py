@@ -3,7 +3,6 @@
 import math
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from kicviz.engine.panels import SYMBOLS, Fit, Panel
 from kicviz.engine.scene import Scene
@@ -13,6 +12,7 @@ from kicviz.ui.explorer import show_panels
 from kicviz.ui.opening import open_dataset, open_scene, shared_query
 from kicviz.ui.tabs import show_tabs
 from kicviz.ui.text import literal, show_notes
+from kicviz.ui.waiting import stops_when_left
 from kicviz.view import settings
 
 PRESETS = {
@@ -24,6 +24,7 @@ PRESETS = {
 }
 
 
+@stops_when_left
 def show_explore() -> None:
     query = shared_query()
     bar = st.container(key="toolbar", horizontal=True, vertical_alignment="bottom")
@@ -53,13 +54,7 @@ def show_explore() -> None:
     with st.container():
         show_notes(scene.notes)
     values = settings.read_sliders(scene, query)
-    show_tabs([Fit(scene, panel, values, _stop_if_stale) for panel in panels], query)
-
-
-def _stop_if_stale() -> None:
-    """Streamlit ends a run that a newer one has replaced as soon as it touches the session."""
-    if get_script_run_ctx(suppress_warning=True):
-        st.session_state.get("page")
+    show_tabs([Fit(scene, panel, values) for panel in panels], query)
 
 
 def _choose_panels(panels: tuple[Panel, ...]) -> None:

@@ -10,6 +10,7 @@ import streamlit as st
 from kicviz.arrays import fingerprint
 from kicviz.data.catalogue import CATALOGUE, load_dataset
 from kicviz.data.dataset import Dataset
+from kicviz.engine import jobs
 from kicviz.engine.maps import Map, MapSettings, make_map, needs_projection
 from kicviz.engine.memo import MEGABYTE, Memo
 from kicviz.engine.scene import Scene
@@ -51,7 +52,7 @@ def open_dataset(name: str) -> Dataset | None:
     """The named data set; or None, with a request for the file, if it is a missing upload."""
     if name != UPLOAD:
         with progress_bar(f"Downloading {CATALOGUE[name].title}") as progress:
-            return _datasets.get(name, lambda: load_dataset(name, progress))
+            return _datasets.get(name, lambda: load_dataset(name, jobs.report), None, progress)
     if upload := current_upload():
         return upload.dataset
     ask_for_file()
@@ -75,8 +76,13 @@ def open_scene(dataset: Dataset, query: Query) -> Scene:
     owner = dataset.name
     if dataset.table is not None:
         owner = _upload_secrets().setdefault(dataset, secrets.token_hex())
+    stored = dataset.map is not None and settings == MapSettings()
+    needs_tsne = needs_projection(dataset) and settings.projection == "tsne" and not stored
+    lane = jobs.MAPS if needs_tsne else jobs.SMALL
     with progress_bar("Making the t-SNE map") as progress:
-        plane = _maps.get((owner, settings), lambda: make_map(dataset, settings, progress))
+        plane = _maps.get(
+            (owner, settings), lambda: make_map(dataset, settings, jobs.report), lane, progress
+        )
     return publish(Scene(dataset, plane, on_map, key=fingerprint(owner, settings, on_map)))
 
 

@@ -4,21 +4,24 @@ Streamlit's sliders report only on release, and each report runs a whole script.
 therefore ask these routes for their pictures, and tell Streamlit only when a gesture ends.
 """
 
+import asyncio
 import contextlib
 import json
 import logging
+import threading
 import warnings
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import streamlit as st
-from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import BaseRoute, Route
 
 from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.paths import ASSETS
+from kicviz.stopping import Stopped, checked_by
 from kicviz.ui import published
 from kicviz.ui.allocator import keep_heap_small
 from kicviz.view import frames
@@ -30,6 +33,8 @@ _SCRIPTS = {path.name: path for path in (ASSETS / "js").glob("*.js")}
 _LONGEST_REQUEST = 2**16
 # Floats hardly compress, and naming an encoding keeps the server from spending time on trying.
 _ANSWER_HEADERS = {"Cache-Control": "no-store", "Content-Encoding": "identity"}
+# These threads only wait for jobs. With few, requests for large fits would use them all up.
+_waiters = ThreadPoolExecutor(1_000, "request")
 
 
 def routes() -> list[BaseRoute]:
@@ -66,14 +71,33 @@ async def _ask(request: Request) -> Response:
             {"error": "The server no longer holds this data. Reload the page."}, 404
         )
     try:
-        answer = await run_in_threadpool(question, scene, query)
+        answer = await _while_connected(request, lambda: question(scene, query))
         return JSONResponse(answer, headers=_ANSWER_HEADERS)
+    except Stopped:
+        return Response(status_code=499)  # The client closed the request.
     except KicvizError as error:  # An answer in its own right: the panel shows why it is empty.
         return JSONResponse({"error": str(error)})
     except Exception as error:
         logging.getLogger("kicviz").exception("A panel failed")
         message = f"kicviz hit a fault of its own ({type(error).__name__}). See the server's log."
         return JSONResponse({"error": message}, 500)
+
+
+async def _while_connected(request: Request, answer: Callable[[], object]) -> object:
+    """``answer()``, on a thread whose checkpoints raise ``Stopped`` once the client has gone."""
+    gone = threading.Event()
+
+    def check() -> None:
+        if gone.is_set():
+            raise Stopped
+
+    # The body has been read, so the only message still to come is the disconnection.
+    watch = asyncio.ensure_future(request.receive())
+    watch.add_done_callback(lambda _: gone.set())
+    try:
+        return await asyncio.get_running_loop().run_in_executor(_waiters, checked_by(check)(answer))
+    finally:
+        watch.cancel()
 
 
 async def _read_query(request: Request) -> dict[str, str] | None:

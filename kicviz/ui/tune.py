@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from kicviz.arrays import Bools, Floats
+from kicviz.arrays import Bools, Floats, Ints
 from kicviz.engine import tuning
 from kicviz.engine.colouring import colouring
 from kicviz.engine.panels import SYMBOLS, colour_span, log_scores
@@ -19,6 +19,7 @@ from kicviz.ui.component import mount
 from kicviz.ui.navigation import open_explore
 from kicviz.ui.opening import open_dataset, open_scene, progress_bar, shared_query
 from kicviz.ui.text import literal, show_notes
+from kicviz.ui.waiting import stops_when_left
 from kicviz.view import settings
 from kicviz.view.frames import packed
 from kicviz.view.settings import Query
@@ -27,6 +28,7 @@ _SWEEPS = {"sigma": "KIC-RBF: C × σ", "d": "KIC: C × d"}
 _C_LABELS = [f"{C:,g}" for C in CS]
 
 
+@stops_when_left
 def show_tune() -> None:
     query = shared_query()
     bar = st.container(key="toolbar", horizontal=True, vertical_alignment="bottom")
@@ -49,10 +51,11 @@ def show_tune() -> None:
     if clicked := st.session_state.pop("clicked_cell", None):
         _open_cell(query, swept, *clicked)
 
-    labels = _labels(scene)
+    indices = tuning.swept_indices(scene)
+    labels = _labels(scene, indices)
     setting: Setting = "degree" if swept == "d" else "sigma"
     with progress_bar("Sweeping") as progress:
-        result = tuning.sweep(scene, setting, resample=labels is None, progress=progress)
+        result = tuning.sweep(scene, indices, setting, resample=labels is None, progress=progress)
     k = min(int(settings.read_sliders(scene, query)["k"]), len(result.indices))
 
     with st.container(key="beside"):
@@ -71,10 +74,10 @@ def show_tune() -> None:
     show_notes([*_notes(scene, result), *scene.notes])
 
 
-def _labels(scene: Scene) -> Bools | None:
+def _labels(scene: Scene, indices: Ints) -> Bools | None:
     if scene.is_outlier is None:
         return None
-    labels = scene.is_outlier[tuning.swept_indices(scene)]
+    labels = scene.is_outlier[indices]
     return labels if 0 < labels.sum() < len(labels) else None
 
 
@@ -93,15 +96,15 @@ def _value_labels(scene: Scene, result: Sweep) -> list[str]:
 
 def _show_sheet(scene: Scene, result: Sweep, k: int, best: tuple[int, int] | None) -> None:
     def cell(at: tuple[int, int]) -> dict[str, Any]:
-        scores = result.scores[at]
+        scores, top = result.scores[at], np.flatnonzero(result.ranks[at] <= k)
         surface = None if result.surfaces is None else result.surfaces[at]
         return {
             "settings": [CS[at[0]], result.values[at[1]]],
             "void": str(result.void[at]),
             "best": at == best,
             "span": colour_span(scores, surface),
-            "cut": float(np.sort(log_scores(scores))[-k]),
-            "top": np.argsort(scores)[-k:].tolist(),
+            "cut": float(log_scores(scores[top]).min()),
+            "top": top.tolist(),
             "levels": packed(log_scores(scores if surface is None else surface)),
         }
 

@@ -3,6 +3,7 @@ import pytest
 from kicviz.engine.panels import Fit, Panel
 from kicviz.engine.teaching import shape_scene
 from kicviz.scoring.methods import METHODS
+from kicviz.stopping import checked_by
 
 SLIDERS = {"degree": 3, "C": 20.0, "sigma": 0.3, "keep": 0.9}
 
@@ -25,9 +26,7 @@ def test_a_fit_is_shared_until_one_of_its_own_settings_moves():
 
 def test_a_fit_that_is_no_longer_wanted_is_dropped_and_blocks_nobody():
     wanted = fit("rbf", sigma=0.31)
-    stale = Fit(wanted.scene, wanted.panel, wanted.sliders, checkpoint=lambda: 1 / 0)
-    for _ in range(5):
-        with pytest.raises(ZeroDivisionError):
-            _ = stale.outcome
+    with checked_by(lambda: 1 / 0), pytest.raises(ZeroDivisionError):
+        _ = wanted.outcome
     assert wanted.known_outcome is None
-    assert wanted.outcome is stale.known_outcome
+    assert wanted.outcome is fit("rbf", sigma=0.31).known_outcome

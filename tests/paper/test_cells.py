@@ -51,8 +51,8 @@ def test_no_change_reuses_a_stale_cell(fits, monkeypatch):
         ("scoring/solvers/gram.py", True),
         ("scoring/methods.py", True),
         ("data/scaling.py", True),
-        ("analysis/evaluation.py", True),
-        ("analysis/benchmark/run.py", True),
+        ("engine/evaluation.py", True),
+        ("paper/run.py", True),
         ("ui/benchmark.py", False),
     ],
 )
