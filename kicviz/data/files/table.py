@@ -29,6 +29,10 @@ class Table:
     assumed : the value in effect for each reading choice that applies to the format.
     sheets : the sheets or arrays that could be read instead.
     extras : the columns that were saved beside a matrix of features, rather than in it.
+    index : the columns that the file says name its rows, as pandas' index does.
+    categories : the columns that the file declares to be categories.
+    entries : the columns that are the entries of a column of vectors.
+    rows_before : in a batch, how many of the file's rows came in earlier batches.
     """
 
     names: list[str]
@@ -40,6 +44,10 @@ class Table:
     assumed: dict[str, str | int] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
     extras: tuple[str, ...] = ()
+    index: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()
+    entries: tuple[str, ...] = ()
+    rows_before: int = 0
 
     def __post_init__(self) -> None:
         # pandas and R save their row index as a first column with no name.
@@ -59,9 +67,10 @@ class Table:
 
     def place(self, row: int) -> str:
         """Name a row for a message. The first data row is row 1."""
-        if self.lines is None or self.lines[row] == row + 1:
-            return f"row {row + 1}"
-        return f"row {row + 1} (line {self.lines[row]})"
+        number = self.rows_before + row + 1
+        if self.lines is None or self.lines[row] == number:
+            return f"row {number}"
+        return f"row {number} (line {self.lines[row]})"
 
 
 def _distinct(names: Sequence[str]) -> tuple[list[str], list[str]]:
