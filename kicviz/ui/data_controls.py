@@ -42,7 +42,7 @@ def _bound(upload: Upload, name: str, value: object) -> dict[str, Any]:
 def show_reading(upload: Upload) -> None:
     """The choices that apply to this format; all of them, if the file could not be read."""
     chosen = {
-        key: value for key, value in vars(upload.choices.reading).items() if value is not None
+        key: value for key, value in vars(upload.choices.reading).items() if value not in (None, ())
     }
     table = upload.contents.table if upload.contents else None
     applying = table.assumed if table else dict.fromkeys(vars(Reading()).keys() - {"sheet"})

@@ -1,9 +1,11 @@
 """What a person may decide about a file. The Data page, links and ``kicviz score`` share it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from numbers import Real
+from typing import Any, cast
 
+from kicviz.data.files.wording import quote
 from kicviz.data.scaling import Scaling
 from kicviz.errors import KicvizError
 
@@ -15,6 +17,7 @@ ALLOWED = {
 }
 COUNTS = ("title_rows", "header_rows", "footer_rows")
 COLUMN_LISTS = ("features", "include", "ignore", "map")
+LISTS = (*COLUMN_LISTS, "na_values")
 SINGLE_ROLES = ("label", "colour", "row_name")
 
 
@@ -29,6 +32,7 @@ class Reading:
     title_rows: int | None = None
     header_rows: int | None = None
     footer_rows: int | None = None
+    na_values: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Choices(Reading):
             value = getattr(self, name)
             names = (value,) if isinstance(value, str) else tuple(str(v) for v in value or ())
             object.__setattr__(self, name, names)
+        object.__setattr__(self, "na_values", _as_codes(self.na_values))
         for name, allowed in ALLOWED.items():
             value = getattr(self, name)
             if value not in allowed and (name, value) != ("decimal", None):
@@ -81,3 +86,14 @@ class Choices(Reading):
         """Take the choices from a mapping that may also hold other things."""
         names = {field.name for field in fields(cls)}
         return cls(**{k: v for k, v in values.items() if k in names and v is not None})
+
+
+def _as_codes(given: object) -> tuple[str, ...]:
+    """One value or several, numbers or text, as text."""
+    several = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+    values = list(cast(Iterable, given)) if several else [] if given is None else [given]
+    if not all(isinstance(value, str | Real) for value in values):
+        raise KicvizError(
+            f"na_values must be a number, a text or a list of them, not {quote(given)}."
+        )
+    return tuple(dict.fromkeys(filter(None, (str(value).strip() for value in values))))

@@ -8,6 +8,7 @@ from typing import Any
 from kicviz.data.dataset import Dataset
 from kicviz.data.files import limits
 from kicviz.data.files.choices import Choices, Reading
+from kicviz.data.files.codes import likely_codes
 from kicviz.data.files.columns import Column, read_columns
 from kicviz.data.files.formats import read_table
 from kicviz.data.files.overrule import apply_choices, find_columns, fold
@@ -25,6 +26,7 @@ class Contents:
     table: Table
     columns: dict[str, Column]
     proposed: Roles
+    likely_codes: tuple[str, ...] = ()  # Numbers that seem to stand for a missing value.
 
     def roles(self, choices: Choices) -> Roles:
         return apply_choices(self.proposed, choices)
@@ -40,11 +42,14 @@ class Contents:
 
 def read_contents(name: str, data: bytes, reading: Reading) -> Contents:
     table = read_table(name, data, reading)
-    columns = read_columns(table, reading.decimal)
+    columns = read_columns(table, reading.decimal, reading.na_values)
     table.notes += columns.notes
     if any(cells.type == TEXT for cells in table.cells):
         table.assumed["decimal"] = columns.decimal
-    return Contents(name, table, columns.by_name, propose_roles(columns.by_name, table))
+    roles = propose_roles(columns.by_name, table)
+    suspects = likely_codes({own: columns.by_name[own].values for own in roles.named("feature")})
+    table.notes += suspects.values()
+    return Contents(name, table, columns.by_name, roles, tuple(suspects))
 
 
 def share_choices(choices: Choices, training: Contents, new: Contents) -> tuple[Choices, Choices]:
@@ -84,6 +89,7 @@ def load_file(path: str | os.PathLike[str], **choices: Any) -> Dataset:
     path : delimited text (gzipped too), xlsx, Parquet, JSON Lines, NPY, NPZ, MAT or ARFF.
     sheet, encoding, delimiter, decimal, title_rows, header_rows, footer_rows : how to read it.
         Each is detected unless it is given.
+    na_values : a number or a text, or a list of them, that stands for a missing value.
     features, include, ignore : the only features, further features, and columns to leave out.
     label, outlier_value, colour, row_name, map : the columns with other roles.
     missing : "median" fills missing values; "skip" leaves their rows out of ``X``.

@@ -2,19 +2,44 @@
 
 import re
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kicviz.arrays import Bools
-from kicviz.data.files import numbers
-from kicviz.data.files.table import Table, to_numpy
+from kicviz.arrays import Bools, Floats
+from kicviz.data.files import marks, numbers
+from kicviz.data.files.table import TEXT, Table, matches, to_numpy
 from kicviz.data.files.wording import quote, quote_all
 
 OTHER_MARK = {"point": "comma", "comma": "point"}
 
-_WITH_UNIT = re.compile(r"[-+−]?[\d.,]*\d(\s?(?:°\w?|[^\W\d_]{1,7}[²³]?(?:/[^\W\d]{1,3})?))")
+_WITH_UNIT = re.compile(r"[-+−]?[\d.,]*\d(\s?(?:°\w?|[^\W\d_¹²³⁰-⁹]{1,7}[²³]?(?:/[^\W\d]{1,3})?))")
+
+
+@dataclass(frozen=True)
+class Notation:
+    """Every decision about how one column is written, so that more rows can be read alike.
+
+    Attributes
+    ----------
+    kind : "numbers", "yes/no", "dates", "text" or "empty".
+    decimal : "point" or "comma".
+    thousands : the marks that separate thousands in a cell such as 1.234 or 1,234.
+    unit : what was dropped after each number.
+    letter_flags : whether a letter after a number is a status flag.
+    date_order : "dmy", "mdy" or "ymd", if some dates are written like 01/02/03.
+    coded_dates : whether the numbers stand for dates, as 20240131 does.
+    """
+
+    kind: str = "numbers"
+    decimal: str = "point"
+    thousands: str = ","
+    unit: str | None = None
+    letter_flags: bool = True
+    date_order: str | None = None
+    coded_dates: bool = False
 
 
 class Survey:
@@ -27,8 +52,14 @@ class Survey:
         self._values = {
             mark: self._by_column(numbers.parse(self._cells, mark)) for mark in OTHER_MARK
         }
-        point, comma = (~np.isnan(self._values[mark]) for mark in ("point", "comma"))
         present = ~self._by_column(numbers.is_missing(self._cells))
+        unread = present & np.isnan(self._values["point"]) & np.isnan(self._values["comma"])
+        self.unadorned = 2 * unread.sum(axis=1) <= present.sum(axis=1)
+        if unread.any():
+            bare = marks.split(self._cells.filter(unread.ravel())).bare
+            for mark, values in self._values.items():
+                values[unread] = numbers.parse(bare, mark)
+        point, comma = (~np.isnan(self._values[mark]) for mark in ("point", "comma"))
         self.valid = point | comma
         self.numeric = 2 * self.valid.sum(axis=1) >= present.sum(axis=1)
         counted = self.numeric[:, None]
@@ -99,4 +130,36 @@ def find_unit(sample: pa.Array) -> str | None:
     """The unit that follows the number in nearly every cell, as in "12 kg"."""
     cells = sample.filter(~numbers.is_missing(sample))[:30].to_pylist()
     units = Counter(found[1] for cell in cells if (found := _WITH_UNIT.fullmatch(cell.strip())))
-    return next((unit for unit, times in units.items() if 5 * times >= 4 * len(cells)), None)
+    common = (unit for unit, times in units.items() if 5 * times >= 4 * len(cells))
+    return next((unit for unit in common if not marks.is_flag(unit)), None)
+
+
+def without_unit(text: pa.Array, unit: str | None) -> pa.Array:
+    if unit is None:
+        return text
+    return pc.replace_substring_regex(text, rf"\s?{re.escape(unit)}\s*$", "")
+
+
+def is_either(text: pa.Array, mark: str) -> Bools:
+    """Which cells are like 1.234, whose one mark may be the decimal mark or separate thousands."""
+    return matches(text, rf"[^\d.,]*[1-9]\d{{0,2}}[{mark}]\d{{3}}(?:[^\d.,].*)?")
+
+
+def thousands_marks(cells: pa.Array, values: Floats, decimal: str) -> str:
+    """The marks that separate thousands in later cells such as 1.234, whatever stands beside them.
+
+    A mark keeps the meaning that it has in this column. One that the column does not use gets the
+    meaning that suits the size of its numbers: 1,234 is small beside 2.5, and large beside 870.
+    """
+    sizes = np.abs(values[~np.isnan(values)])
+    own, other = numbers.MARKS[decimal], numbers.MARKS[OTHER_MARK[decimal]]
+    if not len(sizes):
+        return other
+    is_whole = not (sizes % 1).any()
+    text = cells.filter(~np.isnan(values)) if cells.type == TEXT else pa.array([], TEXT)
+    has_own, has_other = (
+        pc.any(pc.match_substring_regex(text, rf"\d[{mark}]\d")).as_py() for mark in (own, other)
+    )
+    is_large = sizes.max() >= 100 if is_whole else np.median(sizes) >= 500
+    found = other if has_other or is_large else ""
+    return found + own if is_whole and np.median(sizes) >= 500 and not has_own else found

@@ -1,6 +1,7 @@
 """Numbers as people write them: 1.234,50 €, (12.5), 45%, and the many ways to write none."""
 
 import contextlib
+import itertools
 import re
 
 import numpy as np
@@ -8,11 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kicviz.arrays import Bools, Floats
+from kicviz.data.files import marks
 from kicviz.data.files.table import TEXT, matches, to_numpy
 
+_FLAGS = "bcdefimnprsuz"
+_FLAG_PAIRS = [a + b for a, b in itertools.combinations(_FLAGS, 2)]
 MISSING = frozenset(
     {"", "?", "-", "--", "–", "—", ".", "..", "...", "na", "n/a", "n.a.", "#n/a", "<na>", "nan"}
-    | {"-nan", "nat", "null", "none", "missing", "\\n"}
+    | {"-nan", "nat", "null", "none", "missing", "\\n", "---", "…", ":"}
+    # Eurostat says why a value is missing with one or two flags.
+    | {f":{gap}{flags}" for gap in ("", " ") for flags in (*_FLAGS, "@c", *_FLAG_PAIRS)}
 )
 MARKS = {"point": ".", "comma": ","}
 LARGEST = 1e150  # Beyond this a number's square overflows.
@@ -29,7 +35,12 @@ _ROUGH = re.compile(
 
 def looks_like_number(cell: str) -> bool:
     """A quick test of one cell, for finding a table's shape. ``parse`` has the last word."""
-    return _ROUGH.fullmatch(cell.strip(_PADDING)) is not None
+    cell = cell.strip(_PADDING)
+    if _ROUGH.fullmatch(cell):
+        return True
+    # With a mark, a year or a single digit is more likely a heading: 2021 (p), 1a.
+    number = marks.number_in(cell)
+    return number is not None and not re.fullmatch(r"(?:1[89]|20)\d\d|\d", number)
 
 
 def is_missing(text: pa.Array) -> Bools:
@@ -65,6 +76,7 @@ def _to_floats(text: pa.Array, decimal: str) -> Floats:
 
 def _parse_decorated(text: pa.Array, decimal: str) -> Floats:
     """Read numbers with thousands separators, currency or percent signs, or an unusual minus."""
+    text = pc.replace_substring_regex(text, f"[{marks.RAISED}]", "*")  # NFKC makes 121 of 12¹.
     text = pc.utf8_trim(pc.utf8_normalize(text, "NFKC"), _PADDING)
     for dash in "−–":
         text = pc.replace_substring(text, dash, "-")

@@ -1,26 +1,24 @@
 """What each column is for, as proposed from its name and contents."""
 
+import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow.compute as pc
 
 from kicviz.arrays import Floats
 from kicviz.data.files.columns import Column
-from kicviz.data.files.table import Table
+from kicviz.data.files.names import COUNTER_ENDS, says_identifier, words_of
+from kicviz.data.files.table import Table, to_numpy
 
 OUTLIER_WORDS = {"outlier", "outliers", "anomaly", "anomalous", "abnormal", "fraud", "attack"}
 MAP_COLUMNS = ("map_x", "map_y")
 MOST_COLOURS = 30
 
 _CLASS_NAMES = {"class", "classes", "label", "labels", "target", "category", "cluster", "group"}
-_IDENTIFIER_ENDS = {"id", "uuid", "key", "code", "zip", "zipcode", "postcode", "phone", "sku"}
-_COUNTER_ENDS = {"no", "nr", "number", "idx", "serial", "account", "row", "#"}
-_DATE_WORDS = {"date", "datetime", "timestamp", "datum", "dob", "fecha"}
-_TIME_WORDS = {"time", "day", "ts", "epoch", "created", "updated", "at", "on", "when"}
-# Spreadsheet days, yyyymmdd, and Unix time in seconds and milliseconds.
-_DATE_RANGES = ((10_000, 60_000), (1900_01_01, 2100_12_31), (5e8, 4e9), (5e11, 4e12))
+_NAME_WORDS = {"name", "names", "title"}
 
 
 @dataclass(frozen=True)
@@ -51,6 +49,9 @@ def propose_roles(columns: dict[str, Column], table: Table) -> Roles:
         reasons[first.name] = "row index"
     for name in table.extras:
         reasons.setdefault(name, "class" if name.lower() == "y" else "separate array")
+    if len(reasons) == len(columns):  # With no measurements, the categories are the data.
+        for name in _categories(columns, reasons):
+            del reasons[name]
     if len(reasons) == len(columns):  # With nothing else to score, a counter is the data.
         reasons = {name: reason for name, reason in reasons.items() if reason != "counter"}
     roles = {name: "ignored" if name in reasons else "feature" for name in columns}
@@ -69,29 +70,64 @@ def propose_roles(columns: dict[str, Column], table: Table) -> Roles:
     give("label", having("label"))
     repeating = (name for name in having("class", "text", "yes/no") if variety(name) <= 0.5)
     give("colour", (n for n in repeating if 2 <= len(columns[n].categories[0]) <= MOST_COLOURS))
-    short = (n for n in having("text") if max(map(len, columns[n].sample.to_pylist())) <= 40)
-    names = [*short, *having("identifier", "row index", "counter", "dates")]
-    give("row_name", (name for name in names if variety(name) > 0.9))
+
+    def naming(candidates: list[str], least: float, longest: int = 120) -> Iterator[str]:
+        """The columns of short cells that are varied enough to tell rows apart."""
+        for name in candidates:
+            if variety(name) > least:
+                lengths = to_numpy(pc.utf8_length(columns[name].sample))
+                if lengths.max() <= longest and np.median(lengths) <= 40:
+                    yield name
+
+    texts = having("text")
+    give(
+        "row_name",
+        itertools.chain(
+            naming([name for name in texts if words_of(name)[-1] in _NAME_WORDS], 0.5),
+            naming(texts, 0.9, longest=40),
+            naming(having("identifier"), 0.9),
+            naming(texts, 0.7),
+            naming(having("row index", "counter", "dates"), 0.9),
+        ),
+    )
     has_map = all(name in columns and columns[name].kind == "numbers" for name in MAP_COLUMNS)
     return Roles(roles, reasons, MAP_COLUMNS if has_map else ())
 
 
-def _words(name: str) -> list[str]:
-    spaced = re.sub(r"([a-z])([A-Z])", r"\1 \2", re.sub(r" \(\d+\)$", "", name))
-    return re.findall(r"[^\W_]+|#", spaced.lower()) or [""]
+def _categories(columns: dict[str, Column], reasons: dict[str, str]) -> list[str]:
+    """The columns of categories, but for one that is named as the rows' class."""
+    found = [
+        name
+        for name, reason in reasons.items()
+        if reason in ("text", "yes/no") and columns[name].is_category
+    ]
+    return [
+        name for name in found if name.lower() not in _CLASS_NAMES - {"category", "group"}
+    ] or found
+
+
+def _is_written_identifier(column: Column, words: list[str]) -> bool:
+    """Whether text is named as an identifier, or is distinct codes such as 584-77-8468."""
+    if column.kind != "text" or column.is_category:
+        return False
+    if says_identifier(words) or words[-1] in COUNTER_ENDS:
+        return True
+    cells = column.sample[:50].to_pylist()
+    is_code = all(re.fullmatch(r"(?=.*\d)[A-Za-z\d_/#-]{5,}", cell) for cell in cells)
+    return is_code and len(set(cells)) == len(cells) > 4
 
 
 def _objection(column: Column) -> str | None:
     """Why a column should not be a feature, if it should not."""
-    words = _words(column.name)
+    words = words_of(column.name)
     names_label = bool(OUTLIER_WORDS & set(words)) or words in (["y"], ["label"], ["labels"])
     if column.kind != "numbers":
         if names_label and column.kind != "empty" and len(column.categories[0]) == 2:
             known = OUTLIER_WORDS & {*words, *map(str.lower, column.categories[0])}
             return "label" if known or column.kind == "yes/no" else column.kind
-        return column.kind
+        return "identifier" if _is_written_identifier(column, words) else column.kind
     values = column.values[~np.isnan(column.values)]
-    if _holds_dates(words, values):
+    if column.coded_dates:
         return "dates"
     if (values[:20] % 1).any() or (values % 1).any():
         return None
@@ -101,34 +137,15 @@ def _objection(column: Column) -> str | None:
         return "class"
     if re.fullmatch(r"Unnamed: \d+|__index_level_\d+__|level_0|\.\.\.1", column.name):
         return "row index"
-    if words[-1] in _IDENTIFIER_ENDS or words[0] == "id" or _is_padded(column):
+    if says_identifier(words) or _is_padded(column):
         return "identifier"
     if words == ["index"]:
         return "row index"
     if _is_counter(values):
         return "counter"
-    if _are_calendar_days(values):
-        return "dates"
-    if words[-1] in _COUNTER_ENDS or values.min() >= 1e11:
+    if words[-1] in COUNTER_ENDS or values.min() >= 1e11:
         return "identifier" if len(np.unique(values)) == len(values) > 4 else None
     return None
-
-
-def _holds_dates(words: list[str], values: Floats) -> bool:
-    """Whether numbers are dates, by their range and the column's name: "time" may be a duration."""
-    ends = {words[0], words[-1]}
-    if not ends & (_DATE_WORDS | _TIME_WORDS):
-        return False
-    in_range = any(low <= values.min() and values.max() <= high for low, high in _DATE_RANGES)
-    return in_range and bool(ends & _DATE_WORDS or values.min() > 36_000)
-
-
-def _are_calendar_days(values: Floats) -> bool:
-    """Whether whole numbers are all written like 20240131."""
-    if len(values) < 5 or values.min() < 1900_01_01 or values.max() > 2100_12_31:
-        return False
-    month, day = values // 100 % 100, values % 100
-    return bool(((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all())
 
 
 def _is_counter(values: Floats) -> bool:
