@@ -109,7 +109,7 @@ def read_columns(table: Table, decimal: str | None, na_values: Sequence[str] = (
     n = len(table) - table.footer_rows
     size = min(n, int(np.clip(200_000 // len(table.cells), 20, 500)))
     rows = pa.array(np.linspace(0, n - 1, size).astype(np.intp))
-    columns, declared = [], {}
+    columns, declared, categories = [], {}, set(table.categories)
     for name, cells in zip(table.names, table.cells, strict=True):
         cells, declared[name] = codes.without_words(plain(cells[:n]), na_values)
         column = Column(
@@ -133,7 +133,7 @@ def read_columns(table: Table, decimal: str | None, na_values: Sequence[str] = (
         if na_values:
             declared[column.name] += drop_codes(column, na_values)
             column.sample = as_text(column.cells.take(rows))
-        _classify(column)
+        _classify(column, is_declared_category=column.name in categories)
     found.notes += codes.declared_notes(na_values, declared)
     found.notes += _order_dates([column for column in columns if column.kind == "dates"])
     return found
@@ -170,13 +170,16 @@ def drop_codes(column: Column, na_values: Sequence[str]) -> int:
     return int(is_code.sum())
 
 
-def _classify(column: Column) -> None:
+def _classify(column: Column, *, is_declared_category: bool) -> None:
     present = len(column.values) - np.count_nonzero(np.isnan(column.values))
     if pa.types.is_boolean(column.cells.type):
         column.kind = "yes/no"
     elif not present and not len(column.strays):
         column.kind = "empty"
-    elif _has_open_class(column, present):
+    elif _has_open_class(column, present) or (
+        # Two numbers, such as 0 and 1, serve as well as two categories.
+        is_declared_category and present and len(column.categories[0]) > 2
+    ):
         column.kind, column.strays = "text", np.flatnonzero(column.categories[1] >= 0)
         column.values = np.full(len(column.values), np.nan)
     elif present >= len(column.strays) or (present and _are_withheld(column)):

@@ -27,8 +27,8 @@ _CLOCK = (
 _HINT = re.compile(r"\d:\d|\d([-/. ])\d\d?\1\d|\d{8}[t _]\d|\d\. \d|\d ?[ap]m$")
 _OTHER_CLOCKS = {
     r"^(\d{4}-?\d\d-?\d\d)[t _](\d\d)(\d\d)(\d\d)": r"\1 \2:\3:\4",
-    r"(\d{4}[ t]\d\d?)\.(\d\d)\.(\d\d)$": r"\1:\2:\3",
-    r"(\d{4}[ t]\d\d?)[.h]?(\d\d)$": r"\1:\2",
+    r"([-/.]\d\d(?:\d\d)?[ t]\d\d?)\.(\d\d)\.(\d\d)$": r"\1:\2:\3",
+    r"([-/.]\d\d(?:\d\d)?[ t]\d\d?)[.h]?(\d\d)$": r"\1:\2",
     r"( \d\d?) ?([ap]m)$": r"\1:00 \2",
     r"^(\d{4}-\d\d-\d\d[ t]\d\d)$": r"\1:00",
 }
@@ -150,6 +150,9 @@ def _in_digits(text: pa.Array) -> list[str]:
     """The distinct dates that are written like 01/02/03 or 1.2.2003, without their times."""
     gap = r"(?:[-/. ]|\. )"
     pattern = rf"^\W*(?:\pL+\W+)?(?P<date>\d\d?{gap}\d\d?{gap}\d\d(?:\d\d)?)"
+    clock_first = r"^\s*\d\d?:\d\d\S* "
+    if pc.any(pc.match_substring_regex(text, clock_first)).as_py():
+        text = pc.replace_substring_regex(text, clock_first, "")
     text = text.filter(pc.match_substring_regex(text, pattern))
     # Cutting off the time leaves few distinct cells, and extraction is slow.
     text = pc.list_element(pc.split_pattern(text, ":", max_splits=1), 0).unique()

@@ -39,14 +39,17 @@ class Roles:
 def propose_roles(columns: dict[str, Column], table: Table) -> Roles:
     """Make features of the measurements, and find a label, a colour and a row name."""
     results = _earlier_results(columns)
+    entries = set(table.entries)
     reasons = {
         name: reason
         for name, column in columns.items()
-        if (reason := "earlier result" if name in results else _objection(column))
+        if not (name in entries and column.kind == "numbers")
+        and (reason := "earlier result" if name in results else _objection(column))
     }
     first = next(iter(columns.values()))
     if table.has_index and first.kind == "numbers" and not (first.values % 1 > 0).any():
         reasons[first.name] = "row index"
+    reasons |= dict.fromkeys(table.index, "row index")
     for name in table.extras:
         reasons.setdefault(name, "class" if name.lower() == "y" else "separate array")
     if len(reasons) == len(columns):  # With no measurements, the categories are the data.
@@ -83,6 +86,7 @@ def propose_roles(columns: dict[str, Column], table: Table) -> Roles:
     give(
         "row_name",
         itertools.chain(
+            table.index,
             naming([name for name in texts if words_of(name)[-1] in _NAME_WORDS], 0.5),
             naming(texts, 0.9, longest=40),
             naming(having("identifier"), 0.9),
