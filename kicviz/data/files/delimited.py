@@ -2,71 +2,127 @@
 
 import csv
 import io
-import itertools
 import re
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
 from kicviz.data.files import limits
+from kicviz.data.files.cells import COMMENT, kinds, likely_data, number_columns
 from kicviz.data.files.choices import DELIMITERS, Reading
-from kicviz.data.files.layout import JUDGED_COLUMNS, Layout, build_table, find_layout, head_length
-from kicviz.data.files.numbers import looks_like_number
+from kicviz.data.files.layout import Layout, build_table, find_layout, head_length
+from kicviz.data.files.quotes import mend_quotes, split_line
+from kicviz.data.files.rows import LONGEST_LINE, Splitter
+from kicviz.data.files.sniff import find_delimiter
+from kicviz.data.files.spaced import SEPARATOR, Spacing
 from kicviz.data.files.table import TEXT, Table
+from kicviz.data.files.tally import Tally
 from kicviz.data.files.wording import count, quote
 from kicviz.errors import KicvizError
 
-_HEAD_BYTES = 4 * limits.MB
-_LONGEST_LINE = 16 * limits.MB
-_UNCLOSED = "A quotation mark is never closed: the file is truncated, or has a stray one."
+HEAD_BYTES = 4 * limits.MB
+HEAD_LINES = 12  # These are judged even if they are longer than that.
+
+_MOST_COMMENTS = 5000
+_JUDGED_CELLS = 20_000
+_SUGGESTED = {".csv": "comma", ".tsv": "tab", ".tab": "tab"}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to read a file: its rows begin at the byte ``offset``."""
+
+    delimiter: str
+    layout: Layout
+    offset: int
+    splitter: Splitter
 
 
 def read_delimited(data: bytes, reading: Reading) -> Table:
     """Read UTF-8 text."""
-    data = data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
-    if b"\n" not in data[:_LONGEST_LINE]:
-        data = data.replace(b"\r", b"\n")
+    data = plain_line_ends(data.removesuffix(b"\x1a"))  # The end-of-file mark of DOS.
     if data.startswith(b"```"):  # Pasted with its code fence.
         data = re.sub(rb"\A```.*|```\s*\Z", b"", data)
+    plan = make_plan(data, reading)
+    cells = plan.splitter.split(data, plan.offset).columns
+    table = build_table(plan.layout, cells, reading)
+    tally = Tally()
+    plan.splitter.account(table, tally)
+    table.notes += tally.notes()
+    table.assumed["delimiter"] = plan.delimiter
+    return table
+
+
+def delimiter_notes(name: str, table: Table, reading: Reading) -> list[str]:
+    """Name a detected delimiter that is not the one that the file's name suggests."""
+    ending, found = PurePath(name).suffix.lower(), table.assumed.get("delimiter")
+    if reading.delimiter or len(table.names) < 2 or found in (None, _SUGGESTED.get(ending, found)):
+        return []
+    marks = f"{found}s" if found in DELIMITERS else repr(found)
+    return [f"The file is named {ending} but was split on {marks}. Set the delimiter to change."]
+
+
+def plain_line_ends(data: bytes) -> bytes:
+    """Use line feeds in text whose first lines end in carriage returns alone."""
+    return data.replace(b"\r", b"\n") if ends_lines_with_return(data) else data
+
+
+def ends_lines_with_return(data: bytes) -> bool:
+    head = data[:HEAD_BYTES]
+    return b"\r" in head and len(re.findall(rb"\r(?![\r\n])", head)) > head.count(b"\n")
+
+
+def make_plan(data: bytes, reading: Reading) -> Plan:
+    """Judge the first lines of UTF-8 text."""
     lines = _first_lines(data, head_length(reading))
-    declared = re.fullmatch(r'"?sep=([ -~\t])"?\s*', lines[0])
+    below_titles = lines[reading.title_rows or 0 :]
+    declared = re.fullmatch(r'"?sep=([ -~\t])"?[\s,;]*', lines[0])
     if reading.delimiter:
         delimiter = DELIMITERS.get(reading.delimiter, reading.delimiter)
     else:
-        delimiter = declared[1] if declared else _sniff(lines[reading.title_rows or 0 :])
-    if delimiter == " ":
-        limits.check_shape(data.count(b"\n") - len(lines), 1)
-        data = _single_spaces(data)
-        lines = _first_lines(data, head_length(reading))
+        delimiter = declared[1] if declared else find_delimiter(below_titles)
 
-    head, ends = _split(lines, delimiter)
+    spacing = None
+    if delimiter == " ":
+        limits.check_shape(0, len(lines[-1].split()))
+        spacing = Spacing(below_titles)
+        head, ends = [spacing.head_row(line) for line in lines], list(range(1, len(lines) + 1))
+    else:
+        head, ends = _split(lines, delimiter)
     if declared:
         head[0] = []
     limits.check_shape(0, max(map(len, head)))
     layout = find_layout(head, reading)
-    width = _fit_header(layout, head[layout.start :], delimiter)
+
+    body = [row for row in head[layout.start :] if "".join(row).strip()]
+    body = body[: max(HEAD_LINES, _JUDGED_CELLS // max(map(len, body), default=1))]
+    shapes = [kinds([cell.strip() for cell in row]) for row in body]
+    data_rows = likely_data(shapes)
+    usual = spacing.width if spacing else _usual_length([body[i] for i in data_rows])
+    width = _fit_header(layout, [row for row in body if len(row) >= usual], usual, delimiter)
+    numeric = [j for j in number_columns([shapes[i] for i in data_rows]) if j < width]
 
     skipped = ends[min(layout.start, len(ends)) - 1] if layout.start else 0
     offset = sum(len(line.encode()) for line in lines[:skipped])
-    if b'"' not in data:
-        limits.check_shape(data.count(b"\n", offset), width)
-    cells, short = read_rows(data, offset, delimiter, width, layout.start)
-    table = build_table(layout, cells, reading)
-    _check_ending(data, table, short)
+    between = SEPARATOR if spacing else delimiter
     names = {character: name for name, character in DELIMITERS.items()}
-    table.assumed["delimiter"] = names.get(delimiter, delimiter)
-    return table
+    splitter = Splitter(between, width, numeric, layout.start + 1, spacing)
+    return Plan(names.get(delimiter, delimiter), layout, offset, splitter)
 
 
-def _fit_header(layout: Layout, body: list[list[str]], delimiter: str) -> int:
+def _usual_length(rows: Sequence[Sequence[str]]) -> int:
+    return Counter(map(len, rows)).most_common(1)[0][0] if rows else 1
+
+
+def _fit_header(layout: Layout, body: list[list[str]], usual: int, delimiter: str) -> int:
     """Line the names up with the rows, and return the table's width."""
-    names, body = layout.names, [row for row in body if "".join(row).strip()]
-    usual = Counter(map(len, body)).most_common(1)[0][0] if body else 1
-    if delimiter == " " and names[:1] == ["#"] and len(names) > usual:
-        del names[0]  # numpy.savetxt writes the header as a comment.
-    if 0 < len(names) < usual and any("".join(row[len(names) :]).strip() for row in body):
+    names = layout.names
+    if 0 < len(names) < usual and any("".join(row[len(names) : usual]).strip() for row in body):
         layout.notes.append(f"The header has {count(len(names), 'name')} for {usual:,} columns.")
         if usual == len(names) + 1 and len({row[0] for row in body}) == len(body):
             names.insert(0, "")
@@ -77,23 +133,36 @@ def _fit_header(layout: Layout, body: list[list[str]], delimiter: str) -> int:
 
 
 def _first_lines(data: bytes, most: int) -> list[str]:
+    """The first ``most`` lines, not counting comments."""
     lines: list[str] = []
-    size = 0
-    stream = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
-    while len(lines) < most and (size < _HEAD_BYTES or len(lines) < 12):
-        line = stream.readline(_LONGEST_LINE)
-        if len(line) == _LONGEST_LINE:
+    size = comments = 0
+    stream = io.BytesIO(data)
+    while len(lines) < most + comments and (size < HEAD_BYTES or len(lines) < HEAD_LINES):
+        line = stream.readline(LONGEST_LINE)
+        if len(line) == LONGEST_LINE:
             raise KicvizError(f"Line {len(lines) + 1} is longer than the limit of 16 MB.")
         if not line:
             break
-        lines.append(line)
+        lines.append(line.decode())
         size += len(line)
+        comments += comments < _MOST_COMMENTS and COMMENT.match(lines[-1]) is not None
     return lines or [""]
 
 
 def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
     """The rows in some lines, and the number of the line on which each ends."""
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    text = "".join(lines)
+    if text.count('"') and any(line.count('"') % 2 for line in lines):
+        whole = [split_line(line, delimiter) for line in lines if line.count('"') % 2 == 0]
+        width = _usual_length([row for row in whole if len(row) > 1] if whole else [])
+        data = text.encode()
+        mended = mend_quotes(data, delimiter, width)
+        if mended.unclosed is None or mended.strays:
+            mended_lines = [line.decode() for line in io.BytesIO(mended.data)]
+            lines = mended_lines + lines[len(mended_lines) :]
+    reader = csv.reader(
+        (line.replace("\r", "") for line in lines), delimiter=delimiter, skipinitialspace=True
+    )
     rows, ends = [], []
     try:
         for row in reader:
@@ -103,44 +172,6 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
         if not rows:
             raise KicvizError("The first row has a cell of over 128 kB: it is no table.") from None
     return rows, ends
-
-
-def _sniff(lines: list[str]) -> str:
-    """The delimiter that gives rows of one length, with the most text in cells that are numbers."""
-    lines = [_shortened(line) for line in lines if line.strip() and not line.startswith("#")]
-    if len(lines) > 1 and not re.search(r"[,;\t|]", lines[0]):
-        alone = [looks_like_number(line) and "\t" not in line for line in lines[1:]]
-        spaced = " " in lines[0].strip() and all(" " in line.strip() for line in lines[1:])
-        if 10 * sum(alone) >= 9 * len(alone) and not spaced:
-            return ";"  # One column, whose commas are part of its numbers.
-
-    def merit(delimiter: str) -> float:
-        rows = [row[:JUDGED_COLUMNS] for row in _split(lines[-60:], delimiter)[0]]
-        split = [row for row in rows if len(row) > 1]
-        if 3 * len(split) <= len(rows):
-            return 0.0
-        alike = Counter(map(len, split)).most_common(1)[0][1]
-        cells = list(itertools.chain(*rows))
-        numeric = sum(len(cell) for cell in cells if looks_like_number(cell))
-        merit = (len(split) + alike) / len(rows) * (0.05 + numeric / (1 + sum(map(len, cells))))
-        return merit * {" ": 0.5, ",": 0.9}.get(delimiter, 1.0)  # These also occur inside cells.
-
-    best = max(DELIMITERS.values(), key=merit)
-    return best if merit(best) else ","
-
-
-def _shortened(line: str) -> str:
-    start = line[:20_000]
-    return line if start == line else start + '"' * (start.count('"') % 2)
-
-
-def _single_spaces(data: bytes) -> bytes:
-    """Make one space of each run that lines columns up."""
-    if b'"' in data:
-        return b"\n".join(
-            b" ".join(re.findall(rb'(?:"[^"]*")+|\S+', line)) for line in data.splitlines()
-        )
-    return b"\n".join(b" ".join(line.split()) for line in data.splitlines()) + b"\n"
 
 
 def read_rows(
@@ -160,7 +191,7 @@ def read_rows(
     def mend(row: pyarrow.csv.InvalidRow) -> str:
         line = above + row.number
         if row.text.count(quotes) % 2 and row.text.count("\n") > 1:
-            refusals.append(f"Line {line}: {_UNCLOSED}")
+            refusals.append(f"Line {line}: A quotation mark is never closed.")
             return "error"
         style = {"delimiter": delimiter, "quotechar": quotes, "escapechar": escape}
         cells = next(csv.reader([row.text], skipinitialspace=True, **style), [])  # type: ignore[arg-type]
@@ -178,7 +209,7 @@ def read_rows(
     names = [str(j) for j in range(width)]
     batches, rows = [], 0
     # Each block makes an array for every column, so wide tables need large blocks.
-    block_size = min(max(_LONGEST_LINE, 8000 * width), 256 * limits.MB)
+    block_size = min(max(LONGEST_LINE, 8000 * width), 256 * limits.MB)
     try:
         for batch in pyarrow.csv.open_csv(
             pa.BufferReader(pa.py_buffer(data if data.endswith(b"\n") else data + b"\n")[offset:]),
@@ -197,7 +228,9 @@ def read_rows(
             rows += len(batch)
             limits.check_shape(rows + len(odd), width)
     except pa.ArrowInvalid:
-        raise KicvizError(refusals[0] if refusals else _UNCLOSED) from None
+        raise KicvizError(
+            refusals[0] if refusals else "A quotation mark is never closed."
+        ) from None
 
     if odd:
         mended = [pa.array(cells, TEXT) for cells in zip(*odd.values(), strict=True)]
@@ -208,21 +241,5 @@ def read_rows(
         whole = whole.take(np.argsort(np.concatenate([regular, list(odd)]), kind="stable"))
     swallowed = whole.column(width - 1)[-1].as_py().endswith("\n")
     if swallowed and not data[-1000:].rstrip().endswith(quotes.encode()):
-        raise KicvizError(f"Line {above + len(whole)}: {_UNCLOSED}")
+        raise KicvizError(f"Line {above + len(whole)}: A quotation mark is never closed.")
     return whole.columns, short
-
-
-def _check_ending(data: bytes, table: Table, short: list[int]) -> None:
-    """Refuse a file that stops inside a row, and report other short rows."""
-    assert table.lines is not None
-    short = [line for line in short if line <= table.lines[-1 - table.footer_rows]]
-    if short == [table.lines[-1]] and not data.endswith((b"\n", b"\r")):
-        raise KicvizError(
-            f"The file looks truncated: it ends in the middle of line {short[0]}. "
-            "Set footer rows to 1 to score the rows before it."
-        )
-    if short:
-        table.notes.append(
-            f"{count(len(short), 'row')} had too few cells, first on line {short[0]}; the rest "
-            "count as missing." + (" The file may be truncated." * (short == [table.lines[-1]]))
-        )

@@ -1,7 +1,10 @@
 """Text in whatever encoding it was saved, as UTF-8."""
 
 import codecs
+import itertools
 import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import charset_normalizer
 
@@ -44,42 +47,77 @@ def is_text(data: bytes) -> bool:
     return bool(wide_encoding(data)) or (50 * controls < len(head) > 2 * head.count(0))
 
 
+@dataclass(frozen=True)
+class Decoding:
+    """An encoding, what to do with bytes that do not fit it, and what to say if it is a guess."""
+
+    encoding: str = "utf-8"
+    errors: str = "strict"
+    notes: tuple[str, ...] = ()
+
+    def stream(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        """The same text as UTF-8, without a byte-order mark."""
+        try:
+            b"a".decode(self.encoding, "ignore")  # This refuses codecs that give no text.
+            decoder = codecs.getincrementaldecoder(self.encoding)(self.errors)
+        except (LookupError, ValueError):
+            raise KicvizError(f"Unknown encoding {quote(self.encoding)}.") from None
+        read = 0
+        for piece in itertools.chain(filter(None, pieces), [b""]):
+            try:
+                text = decoder.decode(piece, final=not piece).encode(errors="replace")
+            except UnicodeError as error:
+                if not piece:
+                    raise KicvizError(
+                        "The file is truncated: it ends inside a character."
+                    ) from None
+                place = read + 1
+                if isinstance(error, UnicodeDecodeError):
+                    place += len(piece) - len(error.object) + error.start
+                raise KicvizError(
+                    f"The file is not {quote(self.encoding)} text: byte {place:,} does not fit. "
+                    "Set another encoding."
+                ) from None
+            yield text if read else text.removeprefix(codecs.BOM_UTF8)
+            read += len(piece)
+
+
 def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
     """Return the text as UTF-8 without a byte-order mark, the encoding it had, and notes."""
-    notes = []
-    encoding = encoding or wide_encoding(data)
-    if encoding:
-        data = _decode(data, encoding).encode(errors="replace")
-    elif not data.isascii():
+    decoding = find_decoding([data], encoding)
+    if encoding or decoding != Decoding():
+        data = b"".join(filter(None, decoding.stream([data])))
+    return data.removeprefix(codecs.BOM_UTF8), decoding.encoding, list(decoding.notes)
+
+
+def find_decoding(pieces: Iterable[bytes], encoding: str | None) -> Decoding:
+    """Judge by the first bytes, or else by those round the first that is not UTF-8."""
+    pieces = iter(pieces)
+    first = next(pieces, b"")
+    if encoding := encoding or wide_encoding(first):
+        return Decoding(encoding)
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    before, line = b"", 1
+    for piece, following in itertools.pairwise(itertools.chain([first], pieces, [b""])):
         try:
-            data.decode()
+            if not piece.isascii() or decoder.getstate()[0]:
+                decoder.decode(piece, final=not following)
         except UnicodeDecodeError as error:
-            data, encoding, note = _from_legacy(data, error)
-            notes.append(note)
-    return data.removeprefix(codecs.BOM_UTF8), encoding or "utf-8", notes
+            at = len(piece) - len(error.object) + error.start
+            line += piece.count(b"\n", 0, max(0, at))
+            around, at = before + piece + following[:_SAMPLE], at + len(before)
+            return _guess_legacy(around[max(0, at - _SAMPLE) : at + _SAMPLE], line)
+        if following:
+            before, line = (before + piece)[-_SAMPLE - 4 :], line + piece.count(b"\n")
+    return Decoding()
 
 
-def _decode(data: bytes, encoding: str) -> str:
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        if error.end >= len(data):
-            raise KicvizError("The file is truncated: it ends inside a character.") from None
-        raise KicvizError(
-            f"The file is not {quote(encoding)} text: byte {error.start + 1:,} does not fit."
-        ) from None
-    except (LookupError, ValueError):
-        raise KicvizError(f"Unknown encoding {quote(encoding)}.") from None
-
-
-def _from_legacy(data: bytes, error: UnicodeDecodeError) -> tuple[bytes, str, str]:
-    sample = data[max(0, error.start - _SAMPLE) : error.start + _SAMPLE]
+def _guess_legacy(sample: bytes, line: int) -> Decoding:
     readable = sample.decode(errors="replace")
     bad = readable.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", readable)) >= 2 * bad:
-        line = data.count(b"\n", 0, error.start) + 1
         note = f"Line {line} has bytes that are not UTF-8; such bytes were read as cp1252."
-        return data.decode(errors="kicviz-western").encode(), "utf-8", note
+        return Decoding("utf-8", "kicviz-western", (note,))
     # In Latin scripts accented letters stand alone, and detectors have too little to go on.
     encoding = "cp1252"
     runs = re.findall(rb"[\x80-\xff]+", sample)
@@ -88,4 +126,4 @@ def _from_legacy(data: bytes, error: UnicodeDecodeError) -> tuple[bytes, str, st
         guess = charset_normalizer.from_bytes(words, cp_isolation=_OTHER_SCRIPTS.split()).best()
         encoding = guess.encoding if guess else encoding
     note = f"The text is not UTF-8 and was read as {encoding}. Set the encoding if it looks wrong."
-    return data.decode(encoding, "replace").encode(), encoding, note
+    return Decoding(encoding, "replace", (note,))

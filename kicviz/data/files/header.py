@@ -6,121 +6,233 @@ from collections.abc import Sequence
 import numpy as np
 
 from kicviz.arrays import Floats
-from kicviz.data.files.numbers import MISSING, looks_like_number
+from kicviz.data.files.cells import COMMENT, Row, filled, kinds, likely_data, number_columns
+from kicviz.data.files.header_names import Merged, are_units, count_names, join_rows
 
-Row = Sequence[str]
-
-_UNIT = re.compile(
-    r"(?i)[(\[].*[)\]]|\W+|°\w|.{1,4}/.{1,3}|[kcmµn]?(m[23²³]?|g|s|l|w|pa|hz|wh|mol)|h|min|sec|deg|"
-    r"bar|ppm|rpm|lbs?|ft|in|usd|eur|gbp|pcs|pieces|units?|days|years|hours"
-)
 _LAST_TITLE_ROW = 30
+_MOST_HEADER_ROWS = 5
+_SENTENCE = re.compile(r"\b(the|is|are|was|were|of|in|by|from|for|with|and|this)\b|\w[.:]$|: ")
+_RULE = re.compile(r":?[-=_+]{2,}:?")
 
 
-def filled(row: Row) -> list[str]:
-    return [cell for cell in row if cell]
-
-
-def is_word(cell: str) -> bool:
-    """Whether a cell is neither a number nor missing. Na is sodium."""
-    return cell == "Na" or (cell.lower() not in MISSING and not looks_like_number(cell))
-
-
-def detect_header(rows: Sequence[Row]) -> tuple[int, int]:
+def detect_header(rows: Sequence[Row], merged: Merged = ()) -> tuple[int, int]:
     """How many title rows and header rows a grid of trimmed cells begins with.
 
-    The header is the row with the most words over the columns that hold numbers further down.
+    The row with the most words over the columns that hold numbers is in the header. So are the
+    rows above it that tell its names apart, and those below it that cannot be data.
     """
     grid = _Grid(rows)
     data = grid.first_data_row()
     if data is None:
-        return next((i for i in grid.used if not grid.is_remark(i)), grid.used[0]), 1
-    header = grid.header_above(data)
-    complete = header is not None and 2 * grid.words(header) > len(grid.numeric)
-    if not complete and grid.numbers_are_names(data):
-        return data, 1
-    if header is None:
-        begun = (i for i in grid.used if grid.numbers(i) and not grid.is_remark(i))
-        return next(begun, data), 0
-    return header, 2 if header + 1 < data and grid.is_units(header + 1) else 1
+        main = grid.first_full_row()
+        return main, 1 + grid.is_rule(main + 1)
+    found = grid.header_above(data)
+    if grid.numbers_are_names(data, found):
+        main = data
+        data = next((i for i in grid.used if i > main and grid.is_data(i)), main + 1)
+    elif found is None:
+        return next((i for i in grid.used if grid.may_begin(i)), data), 0
+    else:
+        main = found
+    top = grid.top_of_header(main, merged)
+    bottom = main
+    for i in (i for i in grid.used if main < i < data):
+        if not grid.continues_header(i):
+            break
+        bottom = i
+    return top, bottom - top + 1
 
 
 class _Grid:
-    """Rows of one length, judged against their lower half, which is taken to be data."""
+    """Rows of one length, judged against those that are very likely data."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
-        width = max(map(len, rows))
+        self.lengths = [len(row) for row in rows]
+        width = max(self.lengths)
         self.rows = [[*row, *[""] * (width - len(row))] for row in rows]
+        self.kinds = [kinds(row) for row in self.rows]
         self.used = [i for i, row in enumerate(rows) if any(row)]
-        lower = [self.rows[i] for i in self.used[len(self.used) // 2 :]]
-        self.numeric = [
-            j
-            for j, cells in enumerate(zip(*lower, strict=True))
-            if sum(map(looks_like_number, cells)) > sum(map(is_word, cells))
-        ]
-        self.usual = float(np.median([len(filled(row)) for row in lower]))
+        plain = [i for i in self.used if not self.is_comment(i)] or self.used
+        self.body = [plain[k] for k in likely_data([self.kinds[i] for i in plain])]
+        self.numeric = number_columns([self.kinds[i] for i in self.body])
+        self.usual = float(np.median([len(filled(rows[i])) for i in self.body]))
+        self.length = float(np.median([self.lengths[i] for i in self.body]))
+        self.columns = [j for j in range(width) if any(self.rows[i][j] for i in self.body)]
+        self.text = [j for j in self.columns if j not in self.numeric]
+        self._over = ["".join(shape[j] for j in self.numeric) for shape in self.kinds]
 
     def words(self, i: int) -> int:
-        return sum(is_word(self.rows[i][j]) for j in self.numeric)
+        return self._over[i].count("w")
 
     def numbers(self, i: int) -> int:
-        return sum(looks_like_number(self.rows[i][j]) for j in self.numeric)
+        return self._over[i].count("n")
+
+    def is_comment(self, i: int) -> bool:
+        """Whether a row begins with a comment's mark, unlike the name "#" or the cell "#12"."""
+        cell = self.rows[i][0]
+        marked = COMMENT.match(cell) and not re.match(r"#(\d|N/A)", cell)
+        return bool(marked) and (len(cell) > 1 or not any(self.rows[i][1:]))
+
+    def is_rule(self, i: int) -> bool:
+        cells = filled(self.rows[i]) if i < len(self.rows) else []
+        return bool(cells) and all(map(_RULE.fullmatch, cells))
 
     def is_remark(self, i: int) -> bool:
-        """A title alone in its row, or a detail such as "Rate:, 50"."""
+        """A title alone in its row, a detail such as "Rate:, 50", or a comment with no names."""
         cells = filled(self.rows[i])
+        if self.is_comment(i):
+            prose = sum(bool(_SENTENCE.search(cell)) for cell in cells)
+            single = sum(" " in cell for cell in cells[1:]) == 0
+            if self.lengths[i] < self.length - 1 or (prose and (single or prose > len(cells) / 2)):
+                return True
+            if len(cells) == 1:
+                return self.usual > 1 or cells[0].count(" ") > 1 or len(cells[0]) == 1
         if len(cells) == 1:
-            return is_word(cells[0]) and (self.usual > 1 or cells[0].startswith("#"))
+            return "w" in self.kinds[i] and self.usual > 1
         return len(cells) == 2 and cells[0].endswith(":")
 
     def is_data(self, i: int) -> bool:
         full = 2 * len(filled(self.rows[i])) > self.usual
-        return full and self.numbers(i) >= max(1, self.words(i)) and not self.is_remark(i)
+        numbers = self.numbers(i) >= max(1, self.words(i))
+        return full and numbers and not self.is_comment(i) and not self.is_remark(i)
+
+    def may_begin(self, i: int) -> bool:
+        """Whether a row can be the first of a table that has no header."""
+        aside = self.is_comment(i) or self.is_remark(i) or 2 * self.lengths[i] <= self.length
+        return self.numbers(i) > 0 and not aside
 
     def is_units(self, i: int) -> bool:
-        """Whether a row with no numbers says how the columns are measured."""
-        if not self.words(i) or self.numbers(i):
-            return False
-        over = filled([self.rows[i][j] for j in self.numeric])
-        thinner = len(over) > 1 and len(filled(self.rows[i])) < self.usual
-        return thinner or 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in over) > len(over)
+        cells = [self.rows[i][j] for j in self.numeric]
+        return self.words(i) > 0 and self.words(i) >= self.numbers(i) and are_units(cells)
+
+    def first_full_row(self) -> int:
+        """The header of a table with no numbers."""
+        named = [i for i in self.used if not self.is_remark(i)] or self.used
+        return next((i for i in named if 3 * len(filled(self.rows[i])) > 2 * self.usual), named[0])
 
     def first_data_row(self) -> int | None:
         """The first row of numbers, but for details such as "Samples, 30" above a header."""
         data = [i for i in self.used if self.is_data(i)]
+        if not data:
+            return None
         for i in self.used:
-            if data and data[0] < i < min(data[-1], _LAST_TITLE_ROW) and not self.numbers(i):
-                earlier = [k for k in data if k < i]
-                apart = not any(self.rows[i - 1]) and self.words(i) == len(self.numeric)
-                if all(self.numbers(k) < self.words(i) for k in earlier) or (
-                    apart and len(earlier) < 3
-                ):
-                    return next(k for k in data if k > i)
-        return data[0] if data else None
+            if not data[0] < i < data[-1] or self.numbers(i) or self.is_remark(i):
+                continue
+            earlier = [k for k in data if k < i]
+            complete = self.words(i) == len(self.numeric)
+            if complete and all(self.lengths[k] != self.length for k in earlier):
+                return next(k for k in data if k > i)
+            apart = complete and not any(self.rows[i - 1]) and len(earlier) < 3
+            thin = all(self.numbers(k) < self.words(i) for k in earlier)
+            details = complete and self._are_details(earlier)
+            if (i < _LAST_TITLE_ROW and (apart or thin)) or details:
+                return next(k for k in data if k > i)
+        return data[0]
+
+    def _are_details(self, rows: Sequence[int]) -> bool:
+        """Whether rows begin with a word, in a column where the data has numbers or dates."""
+        return self._has_digits(0) and not any(re.match(r"\W*\d|$", self.rows[i][0]) for i in rows)
+
+    def _has_digits(self, j: int) -> bool:
+        return all(re.match(r"\W*\d|$", self.rows[i][j]) for i in self.body)
 
     def header_above(self, data: int) -> int | None:
-        one = len(self.numeric) == 1
-        above = [
-            i
-            for i in self.used
-            if i < data and self.words(i) and (not self.is_remark(i) or (one and i == data - 1))
-        ]
-        names = [i for i in above if not (i - 1 in above and self.is_units(i))]
-        # With one number column, a second such row is more likely data with a stray word.
-        return max(
-            names,
+        above: list[int] = []
+        for i in self.used:
+            if i >= data:
+                break
+            alone = len(self.numeric) == 1 and i == data - 1 and not self.is_comment(i)
+            alone = alone and not (self.numeric == [0] and self.usual > 1)
+            if not self.words(i) or (self.is_remark(i) and not alone):
+                continue
+            if self.is_comment(i) and not self._is_last_comment(i, data):
+                continue
+            follows = i - 1 in above and self.words(i - 1) >= self.words(i)
+            if not (follows and (self.is_units(i) or self._is_spoilt_data(i))):
+                above.append(i)
+        best = max(
+            above,
             default=None,
-            key=lambda i: (self.words(i), any(self.rows[i + 1]), -i if one else i),
+            key=lambda i: (self.words(i), not self.is_comment(i), any(self.rows[i + 1]), i),
+        )
+        # Under a full row of names, a thinner or repetitive row only describes the columns.
+        while best is not None and best - 1 in above and self._describes(best):
+            best -= 1
+        return best
+
+    def _is_last_comment(self, i: int, data: int) -> bool:
+        """Whether only units and rules stand between a comment and the data."""
+        return not any(
+            re.search(r"\w", "".join(self.rows[k])) and not self.is_units(k)
+            for k in range(i + 1, data)
         )
 
-    def numbers_are_names(self, i: int) -> bool:
+    def _describes(self, i: int) -> bool:
+        own, above = (count_names([self.rows[k][j] for j in self.columns]) for k in (i, i - 1))
+        return own < above and self.words(i - 1) >= self.words(i)
+
+    def _is_spoilt_data(self, i: int) -> bool:
+        """Whether a row with words for its numbers, such as "Ann, pending", is data."""
+        row = self.rows[i]
+        if not self.text:
+            return len(self.numeric) == 1
+        if not all(row[j] for j in self.text if all(self.rows[k][j] for k in self.body)):
+            return False
+        if any(self._has_digits(j) and not re.match(r"\W*\d", row[j]) for j in self.text):
+            return False
+        later = self.rows[i + 1 :]
+        recurs = any(row[j] and row[j] == other[j] for j in self.text for other in later)
+        return recurs or len({row[j] for j in self.numeric if self.kinds[i][j] == "w"}) <= 1
+
+    def continues_header(self, i: int) -> bool:
+        """Whether a row between the names and the first numbers is part of the header."""
+        if self.is_rule(i):
+            return not self.text or all(self.rows[i][j] for j in self.text) or self.lengths[i] == 1
+        if self.is_units(i) or self.is_comment(i):
+            return True
+        if not self.words(i):  # pandas puts the name of its index on a row of its own.
+            return bool(self.text) and self.kinds[i].count("w") == 1 and self._are_details([i])
+        return not self.numbers(i) and not self._is_spoilt_data(i)
+
+    def top_of_header(self, main: int, merged: Merged) -> int:
+        """Take in the rows above for as long as they are needed to give each column a name."""
+
+        def named(top: int) -> int:
+            names = join_rows(self.rows[top : main + 1], top, merged)
+            return count_names([names[j] for j in self.columns])
+
+        top = main
+        for i in range(main - 1, max(main - _MOST_HEADER_ROWS, -1), -1):
+            cells = filled(self.rows[i])
+            if named(top) == len(self.columns) or not any(self.rows[i][1:]) or self.is_comment(i):
+                break
+            only_corner = named(top) == len(self.columns) - 1 and not self.rows[main][0]
+            if self.is_remark(i) and cells[0].endswith(":"):
+                break
+            spans = any(first[0] == i for first, _ in merged)
+            if only_corner and len(cells) < 3 <= len(self.columns) and not spans:
+                break
+            if named(i) > named(top):
+                top = i
+        return top
+
+    def numbers_are_names(self, i: int, header: int | None) -> bool:
         """Whether a row such as 0, 1, 2 or "country, 1990, 2000" differs from those below."""
-        row, below = self.rows[i], [self.rows[k] for k in self.used if k > i][:20]
+        row = self.rows[i]
+        below = [self.rows[k] for k in self.used if k > i and self.numbers(k)][:20]
         if not below:
             return False
         own, others = self._values(row), [self._values(cells) for cells in below]
         seen = np.concatenate(others)
+        years = len(own) > 1 and _are_years(own).all() and 4 * _are_years(seen).sum() < len(seen)
+        if header is not None and 2 * self.words(header) > len(self.numeric):
+            # Under a row of names, years are a second level if the names need one.
+            repeats = count_names([self.rows[header][j] for j in self.numeric]) < len(self.numeric)
+            unnamed = bool(self.text) and not any(row[j] for j in self.text)
+            return bool(years and (repeats or unnamed or header < i - 1))
         like_ratings = len(own) < 5 and np.isin(seen, range(11)).all() and all(row)
+        if years and (self.text or self.words(i) or len(own) > 2):
+            return True
         if _is_series(own) and not like_ratings:
             return 2 * sum(map(_is_series, others)) < len(below)
         if (np.diff(own) <= 0).any() or (own % 1).any():
@@ -129,19 +241,23 @@ class _Grid:
             return True
         # A word over a column of numbers, dates or codes, beside rising numbers: "date, 1, 5, 10".
         return any(
-            cell.isalpha() and is_word(cell) and all(re.search(r"\d", other[j]) for other in below)
-            for j, cell in enumerate(row)
+            cell.isalpha() and kind == "w" and all(re.search(r"\d", other[j]) for other in below)
+            for j, (cell, kind) in enumerate(zip(row, self.kinds[i], strict=True))
         )
 
     def _values(self, row: Row) -> Floats:
-        plain = (row[j] for j in self.numeric if re.fullmatch(r"-?\d{1,15}(\.\d+)?", row[j]))
-        return np.array([float(cell) for cell in plain])
+        plain = (re.match(r"-?\d{1,15}(\.\d+)?(?![\d.,])", row[j]) for j in self.numeric)
+        return np.array([float(found[0]) for found in plain if found])
+
+
+def _are_years(x: Floats) -> np.ndarray:
+    return (x % 1 == 0) & (x >= 1800) & (x <= 2100)
 
 
 def _is_series(x: Floats) -> bool:
-    """Whether numbers are rising years, or rise in equal steps."""
+    """Whether numbers are years in either order, or go in equal steps."""
     steps = np.diff(x)
-    if len(x) < 2 or (steps <= 0).any():
+    if len(x) < 2 or not ((steps > 0).all() or (steps < 0).all()):
         return False
-    years = not (x % 1).any() and x[0] >= 1800 and x[-1] <= 2100
-    return bool(years or (np.allclose(steps, steps[0]) and (len(x) > 2 or x.tolist() == [0, 1])))
+    long_enough = len(x) > 2 + (steps[0] < 0) or x.tolist() == [0, 1]
+    return bool(_are_years(x).all() or (np.allclose(steps, steps[0]) and long_enough))

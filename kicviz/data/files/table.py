@@ -32,6 +32,7 @@ class Table:
     index : the columns that the file says name its rows, as pandas' index does.
     categories : the columns that the file declares to be categories.
     entries : the columns that are the entries of a column of vectors.
+    typed : by name, the columns whose type in the file is not that of their cells.
     rows_before : in a batch, how many of the file's rows came in earlier batches.
     """
 
@@ -47,6 +48,7 @@ class Table:
     index: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
     entries: tuple[str, ...] = ()
+    typed: dict[str, pa.Array] = field(default_factory=dict)
     rows_before: int = 0
 
     def __post_init__(self) -> None:

@@ -1,0 +1,132 @@
+"""Find the totals and notes below a table."""
+
+import re
+
+import numpy as np
+
+from kicviz.data.files.cells import (
+    COMMENT,
+    JUDGED_COLUMNS,
+    filled,
+    kinds,
+    likely_data,
+    number_columns,
+)
+from kicviz.data.files.choices import Reading
+from kicviz.data.files.table import TEXT, Table, as_text, matches
+from kicviz.data.files.tally import Tally
+from kicviz.data.files.wording import count, quote
+from kicviz.errors import KicvizError
+
+TAIL_ROWS = 200  # The footer is judged on these.
+
+_TOTAL = re.compile(
+    r"(?i)((grand|sub) ?)?(total[es]?|totaal|sum|summe|somme|gesamt|insgesamt|mean|average|"
+    r"итого|合计|合計)( ?:| \(.*\))?"
+)
+_NOTE = re.compile(r"(?i)^[#*`(\[©†_=-]|[^\d]:|( .*){3}|^(foot)?notes?\b|^sources?\b|^end\b")
+_SUBTOTALS = "Scored like the others, but may be totals: {rows}, first {first}."
+
+
+def set_footer(table: Table, reading: Reading) -> None:
+    """Count the last rows that are totals or notes, unless the person has."""
+    footer = reading.footer_rows
+    if footer is None:
+        footer = _Tail(table).footer_rows()
+    if footer >= len(table):
+        raise KicvizError(
+            f"No rows are left above {count(footer, 'footer row')}. Set fewer footer rows."
+        )
+    table.footer_rows = table.assumed["footer_rows"] = footer
+    if footer:
+        row = [as_text(cells[-footer:][:1])[0].as_py() for cells in table.cells[:JUDGED_COLUMNS]]
+        first = "".join(filled([cell.strip() for cell in row])[:1])
+        table.notes.append(
+            f"Left {count(footer, 'row')} at the end unscored, as totals or notes: {quote(first)}. "
+            "Set footer rows to change."
+        )
+
+
+def count_subtotals(table: Table, tally: Tally) -> None:
+    first = table.cells[0][: len(table) - table.footer_rows]
+    if first.type == TEXT and len(
+        rows := np.flatnonzero(matches(first, "(?i)(sub-? ?)?totals?:?"))
+    ):
+        tally.add(_SUBTOTALS, len(rows), table.place(rows[0]))
+
+
+class _Tail:
+    """The last rows of a table."""
+
+    def __init__(self, table: Table) -> None:
+        columns = [
+            as_text(cells[-TAIL_ROWS:]).to_pylist() for cells in table.cells[:JUDGED_COLUMNS]
+        ]
+        self.rows = [[cell.strip() for cell in row] for row in zip(*columns, strict=True)]
+        self.kinds = [kinds(row) for row in self.rows]
+        assert table.lines is not None
+        lines = table.lines[-TAIL_ROWS:]
+        gaps = np.diff(lines, prepend=lines[0]) > 1
+        self.apart = gaps & (2 * gaps.sum() < len(gaps))  # Some files leave every other line blank.
+        # Notes are at the end, so the upper rows show what data looks like.
+        last = len(self.rows) - 1
+        body = [last - i for i in likely_data(self.kinds[::-1])]
+        self.numeric = number_columns([self.kinds[i] for i in body])
+        self.usual = float(np.median([len(filled(self.rows[i])) for i in body]))
+
+    def footer_rows(self) -> int:
+        """Below the last row of data, the footer begins at the first clear total or note."""
+        end = len(self.rows)
+        while end > 1 and (self._is_total(end - 1) or not self._is_data(end - 1)):
+            end -= 1
+        below = range(end, len(self.rows))
+        start = next((i for i in below if self._is_total(i) or self._is_note(i)), None)
+        if start is None:
+            return 0
+        while start > end and len(filled(self.rows[start - 1])) == 1 < self.usual / 2:
+            start -= 1
+        return len(self.rows) - start
+
+    def _over_numbers(self, i: int) -> str:
+        return "".join(self.kinds[i][j] for j in self.numeric)
+
+    def _is_data(self, i: int) -> bool:
+        cells, own = filled(self.rows[i]), self._over_numbers(i)
+        if not self.numeric:
+            return 2 * len(cells) > self.usual and (len(cells) > 1 or not self.apart[i])
+        if self._is_comment(i):
+            return False
+        if len(cells) == 1 < self.usual:  # A number alone is a key, a code or a note's number.
+            return "n" in self.kinds[i][1:]
+        return own.count("n") > own.count("w") or own.count("n") == own.count("w") > 1
+
+    def _is_comment(self, i: int) -> bool:
+        marked = sum(bool(COMMENT.match(row[0])) for row in self.rows[: i + 1])
+        return (
+            bool(COMMENT.match(self.rows[i][0]))
+            and not re.match(r"#\S", self.rows[i][0])
+            and 2 * marked <= i + 1
+        )
+
+    def _is_total(self, i: int) -> bool:
+        """A word such as "average" marks a total only if it is no ordinary value of its column."""
+        row = self.rows[i]
+        j = next((j for j, cell in enumerate(row) if cell), 0)
+        return bool(_TOTAL.fullmatch(row[j])) and sum(r[j] == row[j] for r in self.rows) == 1
+
+    def _is_note(self, i: int) -> bool:
+        cells, own = filled(self.rows[i]), self._over_numbers(i)
+        if self.apart[i] or self._is_comment(i):
+            return True
+        if "w" not in self.kinds[i]:
+            return False
+        if len(self.rows[i]) == 1:
+            return bool(self.numeric) and bool(_NOTE.search(cells[0])) and " " in cells[0]
+        if len(cells) == 1:
+            return "w" in own or bool(_NOTE.search(cells[0]))
+        # A sentence that was split at its commas, or a key beside its explanation.
+        sentence = any(self.rows[i][j].count(" ") > 1 for j in self.numeric)
+        prose = bool(_NOTE.search(" ".join(cells))) and "n" not in own and "w" in own
+        return sentence or (
+            prose and (len(cells) < self.usual or own.count("w") > 1 or ":" in cells[0])
+        )
