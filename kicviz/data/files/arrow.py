@@ -1,5 +1,6 @@
 """Typed columns as a table: those of a Parquet file, of one of its batches, or of a DataFrame."""
 
+import contextlib
 import json
 from collections.abc import Iterator
 from typing import Any
@@ -22,6 +23,8 @@ _PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 def read_parquet(data: bytes, reading: Reading) -> Table:
     if data.startswith(b"PARE"):
         raise KicvizError("The Parquet file is encrypted. Save a copy that is not.")
+    if not data.endswith(b"PAR1"):
+        raise KicvizError("The Parquet file is truncated: it lacks its footer.")
     file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
     about = file.metadata
     limits.check_shape(about.num_rows, about.num_columns)
@@ -75,6 +78,11 @@ def from_arrow(
     table.entries = tuple(table.names[j] for j in places["entries"])
     durations, ragged = [], []
     for j, (name, cells) in enumerate(zip(table.names, originals, strict=True)):
+        if cells.type == TEXT:  # Writers take TEXT for cells whose type is not known.
+            with contextlib.suppress(pa.ArrowInvalid):  # The other type holds 2 GB at most.
+                table.typed[name] = cells.cast(pa.string())
+        elif cells.type != table.cells[j].type:
+            table.typed[name] = cells
         if pa.types.is_decimal(cells.type) and j not in places["categories"]:
             table.stored_numbers[j] = to_numpy(cells.cast(TEXT).cast(pa.float64()))
         elif pa.types.is_duration(cells.type):

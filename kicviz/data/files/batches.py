@@ -24,10 +24,11 @@ from kicviz.data.files.delimited import (
 )
 from kicviz.data.files.encodings import Decoding, find_decoding, is_text
 from kicviz.data.files.footer import TAIL_ROWS, count_subtotals, set_footer
-from kicviz.data.files.formats import _binary_format, _text_format, read_table
+from kicviz.data.files.formats import read_table
 from kicviz.data.files.layout import EMPTY_ROWS, NO_ROWS, has_cells, used_rows
 from kicviz.data.files.load import read_bytes
 from kicviz.data.files.rows import LONGEST_LINE
+from kicviz.data.files.signatures import is_delimited
 from kicviz.data.files.table import Table
 from kicviz.data.files.tally import Tally
 from kicviz.data.files.wording import quote_all
@@ -68,15 +69,6 @@ def _batches(path: Path, reading: Reading, rows: int) -> Iterator[Table] | None:
     if not head.strip() or not is_delimited(head) or head.startswith(b"```"):
         return None
     return _text_batches(path, reading, rows)
-
-
-def is_delimited(head: bytes) -> bool:
-    try:
-        if head.startswith(b"PK") or _binary_format(head, ""):
-            return False
-    except KicvizError:
-        return False
-    return _text_format(next(find_decoding([head], None).stream([head]))) == "delimited text"
 
 
 def _parquet_batches(path: Path, rows: int) -> Iterator[Table]:

@@ -8,10 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.csv
-
 from kicviz.data.files import limits
 from kicviz.data.files.cells import COMMENT, kinds, likely_data, number_columns
 from kicviz.data.files.choices import DELIMITERS, Reading
@@ -20,9 +16,9 @@ from kicviz.data.files.quotes import mend_quotes, split_line
 from kicviz.data.files.rows import LONGEST_LINE, Splitter
 from kicviz.data.files.sniff import find_delimiter
 from kicviz.data.files.spaced import SEPARATOR, Spacing
-from kicviz.data.files.table import TEXT, Table
+from kicviz.data.files.table import Table
 from kicviz.data.files.tally import Tally
-from kicviz.data.files.wording import count, quote
+from kicviz.data.files.wording import count
 from kicviz.errors import KicvizError
 
 HEAD_BYTES = 4 * limits.MB
@@ -172,74 +168,3 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
         if not rows:
             raise KicvizError("The first row has a cell of over 128 kB: it is no table.") from None
     return rows, ends
-
-
-def read_rows(
-    data: bytes, offset: int, delimiter: str, width: int, above: int, quotes: str = '"'
-) -> tuple[list[pa.Array], list[int]]:
-    """Split ``data[offset:]``, which has ``above`` rows before it, into ``width`` columns.
-
-    Rows with too few cells are padded, and their line numbers returned.
-    """
-    if not re.compile(rb"\S").search(data, offset):
-        raise KicvizError("The file has a header but no rows of data.")
-    escape = "\\" if quotes == "'" else None
-    odd: dict[int, list[str]] = {}
-    short: list[int] = []
-    refusals: list[str] = []
-
-    def mend(row: pyarrow.csv.InvalidRow) -> str:
-        line = above + row.number
-        if row.text.count(quotes) % 2 and row.text.count("\n") > 1:
-            refusals.append(f"Line {line}: A quotation mark is never closed.")
-            return "error"
-        style = {"delimiter": delimiter, "quotechar": quotes, "escapechar": escape}
-        cells = next(csv.reader([row.text], skipinitialspace=True, **style), [])  # type: ignore[arg-type]
-        if "".join(cells[width:]).strip():
-            refusals.append(
-                f"Line {line} has {len(cells)} cells where the table has {width}: "
-                f"{quote(row.text)}. A cell that holds {delimiter!r} needs quotation marks."
-            )
-            return "error"
-        if len(cells) < width and "".join(cells).strip():
-            short.append(line)
-        odd[row.number - 1] = (cells + [""] * width)[:width]
-        return "skip"
-
-    names = [str(j) for j in range(width)]
-    batches, rows = [], 0
-    # Each block makes an array for every column, so wide tables need large blocks.
-    block_size = min(max(LONGEST_LINE, 8000 * width), 256 * limits.MB)
-    try:
-        for batch in pyarrow.csv.open_csv(
-            pa.BufferReader(pa.py_buffer(data if data.endswith(b"\n") else data + b"\n")[offset:]),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=block_size),
-            pyarrow.csv.ParseOptions(
-                delimiter=delimiter,
-                quote_char=quotes,
-                escape_char=escape or False,
-                newlines_in_values=True,
-                ignore_empty_lines=False,
-                invalid_row_handler=mend,
-            ),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
-        ):
-            batches.append(batch)
-            rows += len(batch)
-            limits.check_shape(rows + len(odd), width)
-    except pa.ArrowInvalid:
-        raise KicvizError(
-            refusals[0] if refusals else "A quotation mark is never closed."
-        ) from None
-
-    if odd:
-        mended = [pa.array(cells, TEXT) for cells in zip(*odd.values(), strict=True)]
-        batches.append(pa.record_batch(mended, names=names))
-    whole = pa.concat_batches(batches) if len(batches) > 1 else batches[0]
-    if odd:
-        regular = np.delete(np.arange(len(whole)), list(odd))
-        whole = whole.take(np.argsort(np.concatenate([regular, list(odd)]), kind="stable"))
-    swallowed = whole.column(width - 1)[-1].as_py().endswith("\n")
-    if swallowed and not data[-1000:].rstrip().endswith(quotes.encode()):
-        raise KicvizError(f"Line {above + len(whole)}: A quotation mark is never closed.")
-    return whole.columns, short

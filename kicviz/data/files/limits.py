@@ -39,9 +39,11 @@ def check_shape(rows: int, columns: int) -> None:
         )
 
 
-def check_sheet(rows: int, columns: int) -> None:
-    if rows * columns > MAX_SHEET_CELLS:
+def check_sheet(rows: int, columns: int, other_cells: int = 0) -> None:
+    """``other_cells`` are those of sheets that are held in memory along with this one."""
+    if rows * columns + other_cells > MAX_SHEET_CELLS:
+        beside = f", beside {other_cells:,} cells in others" if other_cells else ""
         raise KicvizError(
-            f"A sheet spans {rows:,} rows and {columns:,} columns; the limit for a workbook is "
-            f"{MAX_SHEET_CELLS:,} cells. Delete any far-off cells, or save it as CSV."
+            f"A sheet spans {rows:,} rows and {columns:,} columns{beside}; the limit for a "
+            f"workbook is {MAX_SHEET_CELLS:,} cells. Delete any far-off cells, or save it as CSV."
         )

@@ -56,7 +56,10 @@ def read_mat(data: bytes, reading: Reading) -> Table:
     if converted.returncode == mat_to_npz.TOO_LARGE:
         raise limits.unpacks_too_far()
     if converted.returncode:
-        raise KicvizError("The MAT file is truncated or damaged, and cannot be read.")
+        raise KicvizError(
+            "The MAT file cannot be read: it is truncated, damaged, or holds MATLAB objects. "
+            "Save a plain matrix with -v7."
+        )
     return read_npz(converted.stdout, reading)
 
 

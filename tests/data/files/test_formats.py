@@ -1,12 +1,12 @@
 """Workbooks, arrays and records; the limits; and files that are not what they claim."""
 
+import bz2
 import datetime
 import decimal
 import gzip
-import io
 import json
+import lzma
 import pickle
-import zipfile
 
 import numpy as np
 import openpyxl
@@ -17,16 +17,11 @@ import scipy.sparse
 
 from kicviz import KicvizError, load_file
 from kicviz.data.files import limits
+from tests.data.files.packing import case, saved, zipped
 
 X = np.random.default_rng(0).normal(size=(12, 3)).round(3)
 Y = np.arange(12) % 6 == 0
 FRAME = pd.DataFrame(X, columns=["a", "b", "c"])
-
-
-def saved(save):
-    file = io.BytesIO()
-    save(file)
-    return file.getvalue()
 
 
 def workbook(**sheets):
@@ -39,20 +34,15 @@ def workbook(**sheets):
     return book
 
 
-def zipped(**members):
-    def save(file):
-        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, content in members.items():
-                archive.writestr(name, content)
-
-    return saved(save)
-
-
 CSV = FRAME.to_csv(index=False).encode()
 ARFF = "% About\n@RELATION r\n@attribute a real\n@attribute 'b' NUMERIC\n@attribute c real\n@DATA\n"
 FILES = {
     "x.csv.gz": gzip.compress(CSV),
-    "x.zip": zipped(**{"x.csv": CSV, "__MACOSX/._x.csv": b"\0"}),
+    "x.csv.bz2": bz2.compress(CSV),
+    "x.csv.xz": lzma.compress(CSV),
+    "two.zip": zipped({"x.csv.gz": gzip.compress(CSV), "about.txt": "None."}),
+    "wrapped.json": FRAME.to_json(orient="split").encode(),
+    "x.zip": zipped({"x.csv": CSV, "__MACOSX/._x.csv": b"\0"}),
     "x.xlsx": saved(lambda file: FRAME.to_excel(file, startrow=2, startcol=1)),
     "x.parquet": FRAME.set_axis(np.arange(12) ** 2).to_parquet(),
     "x.jsonl": FRAME.to_json(orient="records", lines=True).encode(),
@@ -212,7 +202,10 @@ def test_contents_decide_the_format_and_a_wrong_name_is_reported(load, true, fal
         ("x.xlsx", b"<!DOCTYPE html><p>Sign in", "a web page"),
         ("x.xlsx", b"Access denied", "named .xlsx but holds"),
         ("x.parquet", bytes(range(256)), "named .parquet but holds binary data"),
-        ("x.xlsx", zipped(a="1", b="2"), "zip archive of 2 files"),
+        ("x.xlsx", zipped({"a": "%PDF", "b": "%PDF"}), "zip archive of 2 files"),
+        ("x.docx", zipped({"[Content_Types].xml": "<a/>", "b": "1"}), "no Excel or ODS workbook"),
+        ("x.parquet", b"PARE" + bytes(64), "is encrypted"),
+        ("x.zip", zipped({"a": zipped({"b": zipped({"c": CSV})})}), "archives within archives"),
         ("x.mat", b"MATLAB 7.3 MAT-file", "save it with -v7"),
         ("x.npy", saved(lambda file: np.save(file, X + 1j)), "complex128"),
         ("x.npy", saved(lambda file: np.save(file, X[:0])), "no rows"),
@@ -243,7 +236,9 @@ def test_every_format_keeps_to_the_limits(load, monkeypatch, name, limit, value)
         load(FILES[name], name)
 
 
-@pytest.mark.parametrize("name", ["x.csv.gz", "x.zip", "x.xlsx", "x.npz", "x.mat", "x.parquet"])
+@pytest.mark.parametrize(
+    "name", ["x.csv.gz", "x.csv.bz2", "x.csv.xz", "x.zip", "x.xlsx", "x.npz", "x.mat", "x.parquet"]
+)
 def test_an_archive_may_not_unpack_past_the_limit(load, monkeypatch, name):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 200)
     with pytest.raises(KicvizError, match="unpacks to more than"):
@@ -262,3 +257,26 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path):
         file.truncate(limits.MAX_BYTES + limits.MB)
     with pytest.raises(KicvizError, match="501 MB; the limit is 500 MB"):
         load_file(tmp_path / "big.csv")
+
+
+def test_the_largest_table_of_a_zip_is_read(load):
+    data = load(case("table-with-metadata.zip"), "x.zip")
+    assert data.feature_names == ("bill", "depth", "wing", "mass")
+    assert "Set sheet to read 'Metadata_a.csv', 'Metadata_b.csv'" in data.notes[0]
+
+
+def test_companions_in_a_zip_are_passed_over_however_large(load):
+    book = saved(workbook(First=X.tolist(), Second=X[:6].tolist()).save)
+    content = zipped(
+        {
+            "Metadata_Country.csv": "a,b\n" + "1.5,2\n" * 2000,
+            "datapackage.json": json.dumps({"resources": [{"path": "x"}] * 900}),
+            "paper.pdf": b"%PDF" + bytes(20_000),
+            "data/book.xlsx": book,
+            "data/x.csv": FRAME[:8].to_csv(index=False),
+        }
+    )
+    for sheet, rows in {None: 12, "x.csv": 8, "data/book.xlsx/Second": 6, "Second": 6}.items():
+        np.testing.assert_array_equal(load(content, "x.zip", sheet=sheet).X, X[:rows])
+    with pytest.raises(KicvizError, match=r"No file is named 'y': only 'x\.csv\.gz'"):
+        load(FILES["two.zip"], "x.zip", sheet="y")
