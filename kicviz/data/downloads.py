@@ -1,16 +1,23 @@
 """The data files that are fetched on first use, from pinned addresses."""
 
+import contextlib
+import hashlib
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from kicviz.data.cache import atomic_write
 from kicviz.errors import KicvizError
 from kicviz.paths import data_folder
+from kicviz.stopping import checkpoint
 
 Progress = Callable[[float], object]
 
 _TIMEOUT_SECONDS = 15
 _CHUNK_BYTES = 16_384
+_PAUSES_SECONDS = (0.5, 2.0)  # Before each further attempt.
+_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
 @dataclass(frozen=True)
@@ -77,25 +84,15 @@ def fetch(download: Download, progress: Progress | None = None) -> Path:
     A good copy is only read, so the data folder may be read-only. A transfer goes to a temporary
     file, which takes the real name only once its checksum is right.
     """
-    import pooch  # Slow to import, and most uses of the library download nothing.
-    import requests
+    import requests  # Slow to import, and most uses of the library download nothing.
 
     path = download.path
-    downloader = pooch.HTTPDownloader(
-        progressbar=_Bar(download.size, progress) if progress else False,
-        chunk_size=_CHUNK_BYTES,
-        timeout=_TIMEOUT_SECONDS,
-    )
     try:
-        if not (path.is_file() and pooch.file_hash(str(path)) == download.sha256):
-            store = pooch.Pooch(
-                path.parent,
-                base_url="",
-                registry={path.name: download.sha256},
-                urls={path.name: download.url},
-            )
-            pooch.get_logger().setLevel("WARNING")
-            store.fetch(path.name, downloader=downloader)
+        if not (
+            path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == download.sha256
+        ):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            _transfer_patiently(download, progress or (lambda done: None))
         return path
     except requests.HTTPError as error:
         cause = f"the server answered {getattr(error.response, 'status_code', 'with an error')}"
@@ -105,7 +102,7 @@ def fetch(download: Download, progress: Progress | None = None) -> Path:
         cause = "the connection failed"
     except OSError as error:
         cause = f"the data folder cannot be used: {error.strerror or 'permission denied'}"
-    except ValueError:
+    except _WrongChecksumError:
         cause = "what arrived has the wrong checksum"
     damaged = " The copy there is damaged." if path.is_file() else ""
     raise KicvizError(
@@ -114,20 +111,47 @@ def fetch(download: Download, progress: Progress | None = None) -> Path:
     )
 
 
-class _Bar:
-    """What pooch expects of a progress bar, reporting a fraction that never falls."""
+class _WrongChecksumError(Exception):
+    pass
 
-    def __init__(self, size: int, progress: Progress) -> None:
-        self._size = size  # A compressed transfer announces fewer bytes than it delivers.
-        self._progress = progress
-        self._received = 0
 
-    def update(self, count: int) -> None:
-        self._received += count
-        self._progress(min(1.0, self._received / self._size))
+def _transfer_patiently(download: Download, progress: Progress) -> None:
+    """Try again after a failure that may pass. The fraction that is reported never falls."""
+    import requests
 
-    def reset(self) -> None:
-        """pooch rewinds the bar before it fills it; ours is full by then."""
+    furthest = 0.0
 
-    def close(self) -> None:
-        self._progress(1.0)
+    def report(done: float) -> None:
+        nonlocal furthest
+        progress(furthest := max(furthest, done))
+
+    for pause in _PAUSES_SECONDS:
+        try:
+            return _transfer(download, report)
+        except requests.RequestException as error:
+            if error.response is not None and error.response.status_code not in _PASSING_STATUSES:
+                raise
+        time.sleep(pause)
+        checkpoint()
+    return _transfer(download, report)
+
+
+def _transfer(download: Download, progress: Progress) -> None:
+    import requests
+
+    digest = hashlib.sha256()
+    with (
+        atomic_write(download.path) as file,
+        requests.get(download.url, stream=True, timeout=_TIMEOUT_SECONDS) as response,
+    ):
+        response.raise_for_status()
+        for chunk in response.iter_content(_CHUNK_BYTES):
+            checkpoint()
+            file.write(chunk)
+            digest.update(chunk)
+            progress(min(1.0, file.tell() / download.size))
+        if digest.hexdigest() != download.sha256:
+            raise _WrongChecksumError
+    # The data is public, so the folder's permissions alone should decide who reads it.
+    with contextlib.suppress(OSError):
+        download.path.chmod(download.path.stat().st_mode | 0o444)

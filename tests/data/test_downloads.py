@@ -1,4 +1,6 @@
+import contextlib
 import hashlib
+import os
 import socket
 import threading
 from dataclasses import replace
@@ -9,6 +11,7 @@ import pytest
 from scipy.io import savemat
 
 from kicviz import KicvizError, load_dataset
+from kicviz.data import downloads
 from kicviz.data.downloads import DOWNLOADS, Download, fetch
 
 CONTENT = np.random.default_rng(0).bytes(100_000)
@@ -17,10 +20,14 @@ CONTENT = np.random.default_rng(0).bytes(100_000)
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
-        self.send_response(self.server.status)
-        self.send_header("Content-Length", str(len(self.server.content)))
+        now = vars(self.server) | (self.server.faults.pop(0) if self.server.faults else {})
+        if now["status"] is None:
+            return  # Hang up without an answer.
+        self.send_response(now["status"])
+        self.send_header("Content-Length", str(len(now["content"])))
         self.end_headers()
-        self.wfile.write(self.server.content[: self.server.stop_after])
+        with contextlib.suppress(ConnectionError):
+            self.wfile.write(now["content"][: now["stop_after"]])
 
     def log_message(self, *_):
         pass
@@ -30,6 +37,7 @@ class Handler(BaseHTTPRequestHandler):
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("KICVIZ_DATA", str(tmp_path / "data"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(downloads, "_PAUSES_SECONDS", (0, 0))
     return tmp_path / "data"
 
 
@@ -37,6 +45,7 @@ def folder(tmp_path, monkeypatch):
 def host(folder):
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.content, server.status, server.stop_after, server.requests = CONTENT, 200, None, 0
+        server.faults = []
         thread = threading.Thread(target=server.serve_forever, args=(0.01,))
         thread.start()
         yield server
@@ -89,6 +98,31 @@ def test_a_failed_download_leaves_nothing_and_can_be_retried(host, folder, fault
     assert list(folder.iterdir()) == []
     vars(host).update(sound)
     assert fetch(download).read_bytes() == CONTENT
+
+
+@pytest.mark.parametrize("fault", [{"status": 503}, {"status": None}, {"stop_after": 70_000}])
+def test_a_passing_failure_is_tried_again(host, fault):
+    host.faults, seen = [fault, fault], []
+    assert fetch(offered_by(host), seen.append).read_bytes() == CONTENT
+    assert host.requests == 3
+    assert seen == sorted(seen)
+
+
+@pytest.mark.parametrize(("status", "requests"), [(404, 1), (503, 3)])
+def test_a_lasting_failure_is_given_up(host, status, requests):
+    host.status = status
+    with pytest.raises(KicvizError, match=f"answered {status}"):
+        fetch(offered_by(host))
+    assert host.requests == requests
+
+
+@pytest.mark.parametrize("mask", [0o022, 0o077])
+def test_other_users_can_read_a_download(host, mask):
+    before = os.umask(mask)
+    try:
+        assert fetch(offered_by(host)).stat().st_mode & 0o777 == 0o644
+    finally:
+        os.umask(before)
 
 
 def test_a_damaged_copy_is_named_and_then_replaced(host, folder):
