@@ -2,8 +2,10 @@
 
 import pickle
 import threading
+from collections import deque
 from collections.abc import Callable, Hashable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
+from weakref import WeakSet
 
 from cachetools import LRUCache
 
@@ -13,6 +15,27 @@ T = TypeVar("T")
 
 MEGABYTE = 2**20
 _ENTRY_OVERHEAD = 4096
+
+_lock = threading.Lock()
+_memos: WeakSet["Memo[Any]"] = WeakSet()
+_forgotten: deque[str] = deque(maxlen=1_000)
+
+
+def forget(owner: str) -> None:
+    """Drop ``owner``'s values from every ``Memo``, and keep none that is still being computed.
+
+    They are those whose key, or its first item, starts with ``owner``. The name cannot serve again.
+    """
+    with _lock:
+        _forgotten.append(owner)
+        for memo in _memos:
+            for key in [key for key in memo._entries if _belongs(key, (owner,))]:
+                del memo._entries[key]
+
+
+def _belongs(key: Hashable, owners: tuple[str, ...]) -> bool:
+    name = key[0] if isinstance(key, tuple) and key else key
+    return isinstance(name, str) and name.startswith(owners)
 
 
 class _Counter:
@@ -37,7 +60,8 @@ class Memo(Generic[T]):
 
     def __init__(self, budget: int) -> None:
         self._entries: LRUCache[Hashable, tuple[T, int]] = LRUCache(budget, lambda e: e[1])
-        self._lock = threading.Lock()
+        with _lock:
+            _memos.add(self)
 
     def get(
         self,
@@ -53,8 +77,8 @@ class Memo(Generic[T]):
                 return entry[0]
             value = compute()
             size = size_of(value)
-            if size <= self._entries.maxsize:
-                with self._lock:
+            with _lock:
+                if size <= self._entries.maxsize and not _belongs(key, tuple(_forgotten)):
                     self._entries[key] = value, size
             return value
 
@@ -67,5 +91,5 @@ class Memo(Generic[T]):
         return entry[0] if entry else None
 
     def _find(self, key: Hashable) -> tuple[T, int] | None:
-        with self._lock:
+        with _lock:
             return self._entries.get(key)

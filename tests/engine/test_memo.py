@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from kicviz.engine.memo import MEGABYTE, Memo, size_of
+from kicviz.engine.memo import MEGABYTE, Memo, forget, size_of
 
 
 def test_five_hundred_values_stay_within_the_budget():
@@ -44,6 +44,16 @@ def test_threads_share_one_computation():
 
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(ask, range(8))) == [1] * 8
+
+
+def test_forgetting_an_owner_empties_every_memo_and_keeps_nothing_under_way():
+    first, second = Memo(MEGABYTE), Memo(MEGABYTE)
+    first.get("ann/1", lambda: 1)
+    first.get("bob/1", lambda: 2)
+    second.get(("ann/1", "kic"), lambda: 3)
+    assert second.get(("ann/2", "ic"), lambda: forget("ann") or 4) == 4
+    assert (first.peek("ann/1"), first.peek("bob/1")) == (None, 2)
+    assert (second.peek(("ann/1", "kic")), second.peek(("ann/2", "ic"))) == (None, None)
 
 
 def test_a_failure_does_not_block_the_key():
