@@ -1,5 +1,6 @@
 """What every estimator shares: checks on input, the threshold and scikit-learn's interface."""
 
+import inspect
 import re
 import warnings
 from collections.abc import Callable
@@ -14,7 +15,14 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from kicviz.arrays import Floats, Ints
 from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.records import Records
+from kicviz.scoring.ordering import TIE
 from kicviz.scoring.sklearn_private import Interval, validate_parameters
+
+# Scores this close to the cut, relative to it, may be the cut's own, computed by another route.
+_NEAR = 1e-4
+_MOST_RESCORED = 32
+
+_LIBRARIES = ("kicviz", "sklearn", "joblib")
 
 
 class Scorer(OutlierMixin, BaseEstimator):
@@ -26,7 +34,8 @@ class Scorer(OutlierMixin, BaseEstimator):
     Attributes
     ----------
     decision_scores_ : (n,) the training rows' scores; higher is more outlying.
-    threshold_ : the ``outlier_score`` above which ``predict`` flags a row.
+    threshold_ : the ``outlier_score`` above which ``predict`` flags a row. It lies just above
+        the scores that tie with the cut to rounding, so that none of those is flagged.
     offset_ : ``-threshold_``, in the units of ``score_samples``.
     notes_ : every caveat of the fit. Each is also given as a ``KicvizWarning``.
     """
@@ -45,7 +54,9 @@ class Scorer(OutlierMixin, BaseEstimator):
         """Fit on the rows of ``X``, shape (n, p). ``y`` is ignored."""
         self._check_parameters()
         rows = self._checked(X, reset=True)
-        return self._fit_and_cut(len(rows), lambda: self._fit(rows))
+        return self._fit_and_cut(
+            len(rows), lambda: self._fit(rows), lambda some: self._score(rows[some])
+        )
 
     def outlier_score(self, X: ArrayLike) -> Floats:
         """Score the rows of ``X``, shape (m, p). Higher is more outlying."""
@@ -66,18 +77,37 @@ class Scorer(OutlierMixin, BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "offset_")
 
-    def _fit_and_cut(self, n: int, fit: Callable[[], Floats]) -> Self:
+    def _fit_and_cut(
+        self, n: int, fit: Callable[[], Floats], rescore: Callable[[Ints], Floats]
+    ) -> Self:
         if n < 2:
             raise KicvizError("Fitting needs at least 2 rows, but the data has one row (1 sample).")
         self.notes_: list[str] = []
         self.decision_scores_ = fit()
-        self.threshold_ = self._threshold()
+        self.threshold_ = self._above_ties(self._threshold(), rescore)
         self.offset_ = -self.threshold_
         return self
 
     def _threshold(self) -> float:
         reference = self._held_out_scores() if self.novelty else self.decision_scores_
         return float(np.quantile(reference, 1 - self.contamination))
+
+    def _above_ties(self, cut: float, rescore: Callable[[Ints], Floats]) -> float:
+        """Raise the cut by the rounding of the scores that lie on it, if any do.
+
+        A solver may reach a row's score by one route in the fit and by another in a query. How far
+        the two differ shows its rounding, which can be far more than ``TIE``.
+        """
+        scores = self.decision_scores_
+        with np.errstate(invalid="ignore"):
+            gaps = np.abs(scores - cut)
+        near = np.flatnonzero(gaps < _NEAR * abs(cut))
+        if len(near) == 0:
+            return cut
+        near = near[np.argsort(gaps[near])[:_MOST_RESCORED]]
+        errors = np.abs(rescore(near) - scores[near])
+        rounding = max(TIE * abs(cut), 4 * errors[errors < _NEAR * abs(cut)].max(initial=0))
+        return float(cut + rounding) if gaps[near[0]] <= rounding else cut
 
     def _fit(self, X: Floats) -> Floats:
         """Fit on checked rows and return their scores."""
@@ -94,7 +124,7 @@ class Scorer(OutlierMixin, BaseEstimator):
     def _note(self, message: str) -> None:
         if message not in self.notes_:
             self.notes_.append(message)
-            warnings.warn(message, KicvizWarning, stacklevel=6)
+            warnings.warn(message, KicvizWarning, stacklevel=_callers_level())
 
     def _check_parameters(self) -> None:
         try:
@@ -133,7 +163,11 @@ class RecordScorer(Scorer):
         self._check_parameters()
         self.__dict__.pop("offset_", None)
         self.n_features_in_ = len(records.fields)
-        return self._fit_and_cut(len(records), lambda: self._fit_records(records))
+        return self._fit_and_cut(
+            len(records),
+            lambda: self._fit_records(records),
+            lambda some: self._score_records(records.take(some)),
+        )
 
     def score_records(self, records: Records) -> Floats:
         check_is_fitted(self)
@@ -159,6 +193,14 @@ def require_finite(X: Floats) -> None:
     row, column = np.unravel_index(np.argmin(np.isfinite(X)), X.shape)
     found = "NaN (a missing value)" if np.isnan(X[row, column]) else "infinity"
     raise KicvizError(f"The data contains {found} at X[{row}, {column}]. Fill it or drop the row.")
+
+
+def _callers_level() -> int:
+    """The ``stacklevel`` of the line that called kicviz, directly or through scikit-learn."""
+    frame, level = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 def _one_line(error: ValueError) -> str:
