@@ -17,6 +17,11 @@ def checkpoint() -> None:
         check()
 
 
+def can_stop() -> bool:
+    """Whether anybody heeds this thread's checkpoints."""
+    return _check.get() is not None
+
+
 @contextmanager
 def checked_by(check: Callable[[], object]) -> Iterator[None]:
     """Have every ``checkpoint`` of this thread call ``check``."""

@@ -8,8 +8,10 @@ from typing import Literal
 import numpy as np
 from sklearn.decomposition import PCA
 
-from kicviz.arrays import Floats, fingerprint
+from kicviz.arrays import Floats, Ints, fingerprint
 from kicviz.data.cache import cached_arrays
+from kicviz.scoring.baselines.nearest import k_nearest, others_than_self
+from kicviz.stopping import checkpoint
 
 Projection = Literal["tsne", "pca"]
 Progress = Callable[[float], None]
@@ -75,8 +77,18 @@ def _principal_components(X: Floats, count: int, seed: int) -> Floats:
     return components
 
 
+def _neighbours(X: Floats, k: int) -> tuple[Ints, Floats]:
+    """Each row's ``k`` nearest other rows, and their distances. openTSNE's search cannot stop."""
+    centred = X - X.mean(axis=0, dtype=np.float64)
+    squared, index = k_nearest(centred, centred, k + 1)
+    others = others_than_self(index)
+    return index[others].reshape(-1, k), np.sqrt(squared[others]).reshape(-1, k)
+
+
 def _tsne(X: Floats, perplexity: float, seed: int, progress: Progress | None) -> Floats:
     from openTSNE import TSNE  # Slow to import, and most visits never need it.
+    from openTSNE.affinity import MultiscaleMixture
+    from openTSNE.nearest_neighbors import PrecomputedNeighbors
 
     if X.shape[1] > _PCA_WIDTH:
         X = _principal_components(X, _PCA_WIDTH, seed)
@@ -84,19 +96,22 @@ def _tsne(X: Floats, perplexity: float, seed: int, progress: Progress | None) ->
 
     def report(*_: object) -> None:
         nonlocal steps_done
+        checkpoint()
         steps_done += _STEPS_PER_REPORT
         if progress:
             progress(min(1.0, steps_done / (_EARLY_STEPS + _LATE_STEPS)))
 
+    threads = 1 if len(X) < _THREADED_ROWS else -1
+    neighbours = PrecomputedNeighbors(*_neighbours(X, min(len(X) - 1, int(3 * perplexity))))
+    affinities = MultiscaleMixture(perplexities=perplexity, knn_index=neighbours, n_jobs=threads)
+    checkpoint()
     tsne = TSNE(
-        perplexity=perplexity,
         early_exaggeration_iter=_EARLY_STEPS,
         n_iter=_LATE_STEPS,
         negative_gradient_method="bh" if len(X) <= _BARNES_HUT_ROWS else "fft",
-        neighbors="exact",
         callbacks=report,
         callbacks_every_iters=_STEPS_PER_REPORT,
-        n_jobs=1 if len(X) < _THREADED_ROWS else -1,
+        n_jobs=threads,
         random_state=seed,
     )
-    return np.array(tsne.fit(X), dtype=np.float64)
+    return np.array(tsne.fit(X, affinities=affinities), dtype=np.float64)

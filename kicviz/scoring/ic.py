@@ -10,6 +10,7 @@ import scipy.linalg
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
 from kicviz.scoring.base import Scorer
+from kicviz.scoring.decompose import decompose
 from kicviz.scoring.memory import blocks, describe_bytes, require_memory
 from kicviz.scoring.moments import (
     SumOfSquares,
@@ -117,12 +118,16 @@ class InverseChristoffel(Scorer):
         root = np.zeros((monomials.size, self.rank_))
         with np.errstate(all="ignore"):
             for block in blocks(n, monomials.size):
-                root += monomials(X[block]) @ self._function.terms(X[block]).T
+                values, terms = monomials(X[block]), self._function.terms(X[block])
+                for part in blocks(*root.shape):
+                    root[part] += values[part] @ terms.T
             root *= weights[:, None] / n  # Now M = root rootᵀ.
-            Q, R = scipy.linalg.qr(root, mode="economic", check_finite=False)
+            Q, R = decompose(scipy.linalg.qr, root, mode="economic", check_finite=False)
             if not R.diagonal().all():
                 return
-            T = scipy.linalg.solve_triangular(R, Q.T, check_finite=False)
+            T, R = Q.T, np.asfortranarray(R)
+            for block in blocks(len(Q), len(R)):
+                T[:, block] = scipy.linalg.solve_triangular(R, T[:, block], check_finite=False)
             function = SumOfSquares(monomials, T * weights)
         if not np.allclose(function(X), scores, rtol=1e-7, atol=0):
             return
@@ -175,7 +180,7 @@ def _orthonormal_polynomials(X: Floats, degree: int) -> SumOfSquares | Orthogona
 
     require_memory(8 * s * min(n, s), work, _ADVICE)
     R = features(X).T if n <= s else moment_root(features, X, np.zeros((s, s), order="F"))
-    _, lengths, directions = scipy.linalg.svd(R, full_matrices=False, overwrite_a=True)
+    _, lengths, directions = decompose(scipy.linalg.svd, R, full_matrices=False, overwrite_a=True)
     tolerance = max(max(n, s) * np.finfo(float).eps, min(whitening.noise(X), 1e-6))
     rank = int(np.sum(lengths > tolerance * lengths[0]))
     return SumOfSquares(features, directions[:rank] * (np.sqrt(n) / lengths[:rank, None]))

@@ -11,13 +11,23 @@ from scipy.linalg import lapack
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
-from kicviz.scoring.memory import blocks, in_blocks
+from kicviz.scoring.blocked import (
+    ONE_CALL_ROWS,
+    STEP,
+    cholesky,
+    invert_lower,
+    mirror_lower,
+    product,
+)
+from kicviz.scoring.memory import blocks, in_blocks, slices
 
 # Maps m rows to an (s, m) array.
 Features = Callable[[Floats], Floats]
 
 # A Cholesky factor's error is about the condition number times 1e-16.
 _WORST_CONDITION = 1e9
+# The multiplications in one step of a large QR factorisation.
+_QR_WORK = 6e9
 
 
 def overflow_error() -> KicvizError:
@@ -44,7 +54,7 @@ class SumOfSquares:
 
     def terms(self, Z: Floats) -> Floats:
         """T f(z) for each row z, as columns."""
-        return self.T @ self.features(Z)
+        return product(self.T, self.features(Z))
 
     def __call__(self, Z: Floats) -> Floats:
         return in_blocks(lambda block: squared_lengths(self.terms(block)), Z, self.T.shape[1])
@@ -56,7 +66,13 @@ def moment_sum(features: Features, size: int, X: Floats) -> Floats:
     with np.errstate(over="ignore", invalid="ignore"):
         for block in blocks(len(X), size):
             values = features(X[block])
-            total += values @ values.T
+            if size <= ONE_CALL_ROWS:
+                total += values @ values.T
+                continue
+            for part in slices(size, STEP):
+                total[part, : part.stop] += values[part] @ values[: part.stop].T
+    if size > ONE_CALL_ROWS:
+        mirror_lower(total)
     if not np.isfinite(total.trace()):
         raise overflow_error()
     return total
@@ -70,10 +86,12 @@ def inverse_root(matrix: Floats) -> Floats | None:
     matrix /= scale
     matrix /= scale[:, None]
     norm = lapack.dlange("1", matrix.T)
-    upper, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
-    if failed or lapack.dpocon(upper, norm)[0] * _WORST_CONDITION < 1:
+    T = np.ascontiguousarray(matrix)
+    if not cholesky(T) or lapack.dpocon(T.T, norm)[0] * _WORST_CONDITION < 1:
         return None
-    T = lapack.dtrtri(upper, overwrite_c=True)[0].T
+    invert_lower(T)
+    for part in slices(len(T), STEP):
+        T[part] = np.tril(T[part], part.start)
     T /= scale
     return T
 
@@ -84,6 +102,9 @@ def moment_root(features: Features, X: Floats, start: Floats) -> Floats:
     A QR factorisation never forms the sum, and so loses half as many digits as Cholesky's.
     """
     R = np.asfortranarray(start)
-    for block in blocks(len(X), len(R)):
+    steps = blocks(len(X), len(R))
+    if len(R) > ONE_CALL_ROWS:
+        steps = slices(len(X), max(int(_QR_WORK / R.size), 32))
+    for block in steps:
         R = lapack.dtpqrt(0, min(32, len(R)), R, features(X[block]).T, overwrite_a=True)[0]
     return R

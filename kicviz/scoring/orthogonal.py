@@ -11,11 +11,13 @@ import numpy as np
 from numpy.linalg import norm
 
 from kicviz.arrays import Floats
+from kicviz.scoring.decompose import decompose
 from kicviz.scoring.memory import in_blocks, require_memory
 from kicviz.scoring.moments import squared_lengths
 from kicviz.scoring.monomials import count_monomials
 from kicviz.scoring.ordering import RowIndex
 from kicviz.scoring.whitening import Whitening
+from kicviz.stopping import checkpoint
 
 
 def count_candidates(p: int, degree: int) -> int:
@@ -52,8 +54,11 @@ class OrthogonalPolynomials:
             candidates = _products(coordinates, newest)
             size = np.sqrt(squared_lengths(candidates.T).max())
             overlap = _project_out(candidates, basis)
+            checkpoint()
             balance = _balance(candidates, p, floor=1e3 * tolerance * size)
-            rows, lengths, mixtures = np.linalg.svd((balance @ candidates).T, full_matrices=False)
+            rows, lengths, mixtures = decompose(
+                np.linalg.svd, (balance @ candidates).T, full_matrices=False
+            )
             most = min(math.comb(p + k - 1, k), basis.shape[1] - len(basis))
             mixtures = mixtures[:most] @ balance
             real = np.flatnonzero(lengths[:most] > tolerance * size * norm(mixtures, axis=1))
@@ -108,6 +113,7 @@ def _project_out(vectors: Floats, basis: Floats) -> Floats:
     """Make the rows of ``vectors`` orthogonal to those of ``basis``; return what was taken off."""
     total = np.zeros((len(vectors), len(basis)))
     for _ in range(2):  # The second pass removes the first one's rounding.
+        checkpoint()
         overlap = vectors @ basis.T
         vectors -= overlap @ basis
         total += overlap

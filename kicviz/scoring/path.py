@@ -9,6 +9,7 @@ from scipy.linalg import blas, lapack
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
 from kicviz.scoring.base import require_finite
+from kicviz.scoring.decompose import decompose
 from kicviz.scoring.kernels import (
     Gaussian,
     Kernel,
@@ -26,6 +27,7 @@ from kicviz.scoring.signal import no_signal
 from kicviz.scoring.solvers.choice import MOST_GRAM_ROWS, prefers_features
 from kicviz.scoring.solvers.feature import weighted_moments
 from kicviz.scoring.solvers.interface import frobenius_norm, regulariser_for
+from kicviz.stopping import checkpoint
 
 # The relative error allowed for the part of K that a low-rank factor leaves out.
 _TOLERANCE = 1e-5
@@ -87,7 +89,7 @@ def c_path(
         features = _cholesky_features(X, function, max(Cs))
     rhos = np.array([regulariser_for(n, C)(features.norm) for C in Cs])
     # Unlike SciPy's, NumPy's eigh lets other threads run meanwhile.
-    spectrum, W = np.linalg.eigh(features.moments)
+    spectrum, W = decompose(np.linalg.eigh, features.moments)
     gains = n / (np.maximum(spectrum, 0) + rhos[:, None])
 
     def along(f: Floats) -> Floats:
@@ -130,11 +132,13 @@ def _cholesky_features(X: Floats, kernel: Kernel, largest_C: float) -> _Features
     K = gram_matrix(kernel, X)
     norm, own = frobenius_norm(K), K.diagonal().copy()
     negligible = max(_TOLERANCE * regulariser_for(n, largest_C)(norm) / n, 1e-15 * own.max())
+    checkpoint()
     L, pivots, rank, _ = lapack.dpstrf(K.T, tol=negligible, lower=True, overwrite_a=True)
     F = np.tril(L[:, :rank]).T
     del K, L
     if rank == 0 or (squared_lengths(F) > own[pivots - 1] + 1e-6 * own.max()).any():
         raise indefinite_error(kernel)
+    checkpoint()
     basis, corner, places = X[pivots[:rank] - 1], np.asfortranarray(F[:, :rank]), np.argsort(pivots)
 
     def query(Z: Floats) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from kicviz.arrays import Floats
+from kicviz.scoring.decompose import decompose
 from kicviz.scoring.memory import require_memory
 from kicviz.scoring.moments import inverse_root, moment_root, moment_sum, overflow_error
 
@@ -38,7 +39,9 @@ class Whitening:
                 R = moment_root(self._with_ones, X, np.zeros((p + 1, p + 1)))
             else:
                 R = np.asarray(np.linalg.qr(self._with_ones(X).T, mode="r"))
-            _, spreads, directions = np.linalg.svd(R[1:, 1:] / np.sqrt(n), full_matrices=False)
+            _, spreads, directions = decompose(
+                np.linalg.svd, R[1:, 1:] / np.sqrt(n), full_matrices=False
+            )
             real = spreads > 4 * (np.abs(directions) @ rounding) + 8 * p * _EPSILON * spreads[0]
             matrix = directions[real] / spreads[real, None]
         self._matrix = matrix

@@ -1,10 +1,12 @@
 """Exact nearest neighbours, in blocks of bounded size."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.spatial import KDTree
 
-from kicviz.arrays import Floats, Ints
-from kicviz.scoring.memory import blocks
+from kicviz.arrays import Bools, Floats, Ints
+from kicviz.scoring.memory import blocks, slices
 
 # A tree beats matrix products only on many points with few features.
 _FEWEST_FOR_TREE, _WIDEST_FOR_TREE = 600, 10
@@ -30,10 +32,12 @@ def nearest(Z: Floats, points: Floats) -> tuple[Floats, Ints]:
 def k_nearest(Z: Floats, points: Floats, k: int) -> tuple[Floats, Ints]:
     """The (m, k) squared distances to the nearest points, rising, and the points' indices."""
     n, p = points.shape
-    if n >= _FEWEST_FOR_TREE and p <= _WIDEST_FOR_TREE:
-        distances, index = KDTree(points).query(Z, range(1, k + 1))
-        return distances**2, index
     squared, index = np.empty((len(Z), k)), np.empty((len(Z), k), dtype=np.intp)
+    if n >= _FEWEST_FOR_TREE and p <= _WIDEST_FOR_TREE:
+        tree = KDTree(points)
+        for block in tree_blocks(len(Z), n, p):
+            squared[block], index[block] = tree.query(Z[block], range(1, k + 1))
+        return squared**2, index
     lengths = _squared_lengths(points)
     for block in blocks(len(Z), max(n, k * p)):
         near = _shifted_distances(Z[block], points, lengths).argpartition(k - 1, axis=1)[:, :k]
@@ -42,6 +46,18 @@ def k_nearest(Z: Floats, points: Floats, k: int) -> tuple[Floats, Ints]:
         squared[block] = np.take_along_axis(exact, rising, axis=1)
         index[block] = np.take_along_axis(near, rising, axis=1)
     return squared, index
+
+
+def others_than_self(index: Ints) -> Bools:
+    """Marks all but one of each row's neighbours: itself, or a copy if copies crowd it out."""
+    others = index != np.arange(len(index))[:, None]
+    others[others.all(axis=1), 0] = False
+    return others
+
+
+def tree_blocks(count: int, n: int, p: int) -> Iterator[slice]:
+    """Short steps through queries of a tree, each of which may visit all of its n points."""
+    return slices(count, min(max(300_000_000 // (n * p), 256), 20_000))
 
 
 def _shifted_distances(Z: Floats, points: Floats, lengths: Floats) -> Floats:

@@ -17,6 +17,7 @@ from scipy.linalg import blas, lapack
 
 from kicviz.arrays import Floats, Ints
 from kicviz.scoring.plane.tiles import product
+from kicviz.stopping import checkpoint
 
 Block = Callable[[int], Floats]
 _Slices = tuple[slice, slice]
@@ -85,6 +86,7 @@ class Dissection:
         factors: list[_Factor] = []
         waiting = [(self._root, _eliminate(self._root, block, factors))]
         while waiting:
+            checkpoint()
             node, inverse = waiting.pop()
             if node.own:
                 inverse = _extend_inverse(inverse, factors.pop())
@@ -109,6 +111,7 @@ def _dissect(
     positions: Ints, boxes: Ints, numbers: Ints, tiles: Ints, inside: Ints, start: int
 ) -> _Node:
     """Halve ``tiles``, and number the variables ``inside`` them: each half's, then the cut's."""
+    checkpoint()
     children = []
     if len(tiles) > 1:
         low, high = boxes[:, :, inside]
@@ -153,6 +156,7 @@ def _eliminate(node: _Node, block: Block, factors: list[_Factor]) -> Floats:
         front = block(node.tile)
     if own == 0:
         return front
+    checkpoint()
     front[np.diag_indices(own)] += 1.0
     root, failed = lapack.dpotrf(front[:own, :own], lower=True)
     if failed:
@@ -160,6 +164,7 @@ def _eliminate(node: _Node, block: Block, factors: list[_Factor]) -> Floats:
     coupling, rest = np.asfortranarray(front[own:, :own]), np.asfortranarray(front[own:, own:])
     if len(node.shared):
         coupling = blas.dtrsm(1.0, root, coupling, side=1, lower=True, trans_a=1, overwrite_b=True)
+        checkpoint()
         rest = blas.dsyrk(-1.0, coupling, 1.0, rest, lower=True, overwrite_c=True)
         coupling = blas.dtrsm(1.0, root, coupling, side=1, lower=True, overwrite_b=True)
     factors.append(_Factor(node, lapack.dtrtri(root, lower=True, overwrite_c=True)[0], coupling))
@@ -173,6 +178,7 @@ def _extend_inverse(shared: Floats, factor: _Factor) -> Floats:
         return corner
     own, coupling = len(corner), factor.coupling
     side = blas.dsymm(-1.0, shared, coupling, lower=True)
+    checkpoint()
     inverse = np.zeros((own + len(shared),) * 2, order="F")
     inverse[:own, :own] = blas.dgemm(-1.0, coupling, side, 1.0, corner, trans_a=True)
     inverse[own:, :own], inverse[own:, own:] = side, shared

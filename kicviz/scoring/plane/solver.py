@@ -1,8 +1,7 @@
 """Choose the cheapest method for the plane, or none."""
 
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,9 +32,6 @@ _CROWDED = 1500
 # An operation takes longer in the windows' small matrices than in the features' large ones.
 _WINDOW_SLOWNESS = 1.6
 
-# Large fits take turns, so that a server's threads do not hold several at once.
-_LARGE_BYTES = 100e6
-_large_fit = threading.Lock()
 # Features with this much work have matrices large enough to gain from threads.
 _THREADED_WORK = 1e11
 
@@ -62,7 +58,7 @@ class PlaneSolver:
 
     def weights(self, Z: Floats) -> Floats:
         """The ridge weights θ = (K + ρI)⁻¹ kₓ, of shape (m, n). It factorises afresh."""
-        with _turn(self.method):
+        with _threads(self.method):
             return self.method.weights(_in_sigmas(Z, self.centre, self.sigma))[:, self.site_of]
 
 
@@ -94,7 +90,7 @@ def fit_plane(X: Floats, sigma: float, regulariser: Callable[[float], float]) ->
     dense_work = 2 * n**3 / 3 + (n**2 + 200 * n) * TYPICAL_QUERIES
     if method is None or method.work > min(dense_work, _MOST_WORK):
         return None
-    with _turn(method):
+    with _threads(method):
         return PlaneSolver(rho, method.fit()[site_of], centre, sigma, site_of, method)
 
 
@@ -142,12 +138,7 @@ def _in_sigmas(X: Floats, centre: Floats, sigma: float) -> Floats:
         return np.clip((X - centre) / sigma, -1e100, 1e100)
 
 
-@contextmanager
-def _turn(method: Method) -> Iterator[None]:
-    """Wait for the memory that a factorisation needs, and give it the threads that suit it."""
-    with ExitStack() as stack:
-        if method.peak_bytes > _LARGE_BYTES:
-            stack.enter_context(_large_fit)
-        if not (isinstance(method, Features) and method.work > _THREADED_WORK):
-            stack.enter_context(one_blas_thread())
-        yield
+def _threads(method: Method) -> AbstractContextManager[None]:
+    """The BLAS threads that suit a factorisation."""
+    threaded = isinstance(method, Features) and method.work > _THREADED_WORK
+    return nullcontext() if threaded else one_blas_thread()

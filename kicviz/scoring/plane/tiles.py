@@ -12,6 +12,8 @@ import numpy as np
 from scipy.linalg import blas
 
 from kicviz.arrays import Floats, Ints
+from kicviz.scoring.memory import slices
+from kicviz.stopping import checkpoint
 
 # Tile (i, j) has the key i * STRIDE + j, for |i|, |j| <= _LAST.
 STRIDE = 2**31
@@ -47,6 +49,7 @@ class Tiling:
 
     def group(self, points: Floats, reach: float = 0.0) -> "Groups":
         """List, for each tile, the points within ``reach`` of it."""
+        checkpoint()
         keys, rows = self.keys(points), np.arange(len(points))
         if reach > 0:
             scaled = (points - self.origin) / self.side
@@ -95,7 +98,9 @@ class Groups:
         return self.rows[self.bounds[place] : self.bounds[place + 1]]
 
     def items(self) -> Iterator[tuple[int, Ints]]:
-        return ((key, self[key]) for key in self._places)
+        for key in self._places:
+            checkpoint()
+            yield key, self[key]
 
 
 def position(key: int) -> tuple[int, int]:
@@ -106,7 +111,7 @@ def position(key: int) -> tuple[int, int]:
 
 def blocks(rows: Ints, size: int = 2048) -> Iterator[Ints]:
     """Cut ``rows`` into pieces, to bound the memory of what is computed for each row."""
-    return (rows[start : start + size] for start in range(0, len(rows), size))
+    return (rows[part] for part in slices(len(rows), size))
 
 
 def bell(offsets: Floats, rate: float) -> Floats:

@@ -15,6 +15,7 @@ from scipy.spatial.distance import cdist
 from kicviz.arrays import Floats, Ints
 from kicviz.scoring.plane.accuracy import Accuracy
 from kicviz.scoring.plane.tiles import Sites, Tiling, blocks, product
+from kicviz.stopping import checkpoint
 
 # Factors past this many bytes are not kept, but computed again for each batch of queries.
 _KEPT_BYTES = 400e6
@@ -149,6 +150,7 @@ class Windows:
         at least (uᵀt)² / uᵀBu for any u. Of two guesses, u = t is good on scattered points, and
         u = (K + ρI) t on lattices, where the weights die away much more slowly.
         """
+        checkpoint()
         if rim == 0:
             return True
         offsets = self._sites.points[window.rows] - self.tiling.centre(key)
@@ -172,6 +174,7 @@ class Windows:
         return bool(np.all(gain < self._accuracy.rim_limit * phi * curvature))
 
     def _cholesky(self, rows: Ints) -> Floats:
+        checkpoint()
         points = self._sites.points[rows]
         gram = np.zeros((len(rows), len(rows)), order="F")
         for start in range(0, len(rows), 64):  # the lower triangle, in pieces that fit the cache

@@ -1,9 +1,9 @@
 """The feature form of polynomial KIC: O(n s²) time and O(s²) memory."""
 
 import numpy as np
-from scipy.linalg import lapack
 
 from kicviz.arrays import Floats
+from kicviz.scoring.blocked import invert_lower
 from kicviz.scoring.memory import blocks, require_memory
 from kicviz.scoring.moments import SumOfSquares, inverse_root, moment_root, moment_sum
 from kicviz.scoring.monomials import Monomials, describe_count
@@ -30,7 +30,8 @@ class FeatureSolver:
         T = inverse_root(moments)
         if T is None:
             R = moment_root(monomials, X, np.diag(np.sqrt(self.rho) / weights))
-            T = lapack.dtrtri(R, overwrite_c=True)[0].T
+            T = R.T
+            invert_lower(T)
         else:
             T *= weights
         self._X = X

@@ -1,9 +1,10 @@
 """The Gram form of KIC: O(n³) time and one n × n matrix."""
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from kicviz.arrays import Floats
+from kicviz.scoring.blocked import cholesky, invert_lower, mirror_lower, solve_lower
 from kicviz.scoring.kernels import Kernel, gram_matrix, indefinite_error
 from kicviz.scoring.memory import blocks, in_blocks, require_memory
 from kicviz.scoring.moments import squared_lengths
@@ -63,10 +64,8 @@ class GramSolver(DenseSolver):
     name = "gram"
 
     def _prepare(self) -> Floats:
-        self._matrix, failed = lapack.dpotrf(
-            self._matrix.T, lower=True, overwrite_a=True, clean=False
-        )
-        if failed:
+        self._matrix = self._matrix.T
+        if not cholesky(self._matrix):
             raise indefinite_error(self._kernel)
         phi = self.rho * (1 - self.rho * _inverse_diagonal(self._matrix))
         # Where ρ dwarfs φ, as it does beside one remote row, that difference cancels.
@@ -76,7 +75,7 @@ class GramSolver(DenseSolver):
 
     def _phi(self, Z: Floats) -> Floats:
         columns = self._kernel(Z, self._rows).T
-        solved = blas.dtrsm(1.0, self._matrix, columns, lower=True, overwrite_b=True)
+        solved = solve_lower(self._matrix, columns)
         return self._kernel.diagonal(Z) - squared_lengths(solved)
 
     def _weights(self, Z: Floats) -> Floats:
@@ -87,14 +86,11 @@ def _inverse_diagonal(L: Floats) -> Floats:
     """The diagonal of A = (L Lᵀ)⁻¹, with the idle upper triangle of ``L`` as the workspace."""
     n = len(L)
     pivots = L.diagonal().copy()
-    for block in blocks(n, n):
-        L[: block.start, block] = L[block, : block.start].T
-        corner = np.tril(L[block, block])
-        L[block, block] = corner + np.tril(corner, -1).T
-    inverse = lapack.dtrtri(L, lower=False, overwrite_c=True)[0]
+    mirror_lower(L)
+    invert_lower(L.T)
     diagonal = np.zeros(n)
     for block in blocks(n, n):
-        diagonal[: block.start] += squared_lengths(inverse[: block.start, block].T)
-        diagonal[block] += squared_lengths(np.triu(inverse[block, block]).T)
+        diagonal[: block.start] += squared_lengths(L[: block.start, block].T)
+        diagonal[block] += squared_lengths(np.triu(L[block, block]).T)
     np.fill_diagonal(L, pivots)
     return diagonal
