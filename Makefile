@@ -1,19 +1,34 @@
 # Each target sets up what it needs in .venv. `make run ARGS="--port 9000"` passes flags on.
+# The checks also need Node 18 or later; `make run` does not.
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+# The tests of `make quick`, which take about two minutes.
+QUICK := tests/test_structure.py tests/view tests/engine tests/data tests/cli tests/ui/test_explore.py
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+.PHONY: run test quick lint
 
 run: .venv/.app
 	$(BIN)/kicviz $(ARGS)
 
 test: .venv/.dev
-	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	npm run --silent test
+	$(PYTEST) $(ARGS)
 
-lint: .venv/.dev
+quick: .venv/.dev
+	npm run --silent test
+	$(PYTEST) $(QUICK) $(ARGS)
+
+lint: .venv/.dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm run --silent lint
+
+node_modules/.installed: package.json
+	npm install
+	@touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "kicviz needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'

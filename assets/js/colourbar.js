@@ -1,10 +1,14 @@
 // The strip under a panel: its colours, round scores along them, and the cut.
 import { format, surface } from "./dom.js";
+/** @import { Theme } from "./theme.js" */
 
 export const BAR_HEIGHT = 26;
 
-function ticks({ low, high }, most) {
+/** Round scores within a span. @param {number[]} span in powers of ten @param {number} most */
+export function ticks([low, high], most) {
+  /** @param {number[]} values */
   const within = (values) => values.filter((v) => Math.log10(v) >= low && Math.log10(v) <= high);
+  /** @type {number[]} */
   const decades = [];
   for (let power = Math.floor(low); power <= high; power++) decades.push(10 ** power);
   for (const multiples of [[1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 4, 5, 7]]) {
@@ -15,12 +19,17 @@ function ticks({ low, high }, most) {
   return [10 ** low, 10 ** high];
 }
 
-export function paintColourbar(canvas, { scale, colours, cut, theme, side, ratio }) {
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {{ span: number[], colours: string[], cut: number, theme: Theme, side: number, ratio: number }} how
+ */
+export function paintColourbar(canvas, { span, colours, cut, theme, side, ratio }) {
   const context = surface(canvas, Math.round(side * ratio), Math.round(BAR_HEIGHT * ratio));
   context.scale(ratio, ratio);
-  const place = (level) => (side * (level - scale.low)) / (scale.high - scale.low);
+  /** @param {number} level */
+  const place = (level) => (side * (level - span[0])) / (span[1] - span[0]);
   colours.forEach((colour, index) => {
-    context.fillStyle = `rgb(${colour})`;
+    context.fillStyle = colour;
     context.fillRect((side * index) / colours.length, 3, side / colours.length + 1, 7);
   });
   context.fillStyle = theme.cut;
@@ -31,7 +40,7 @@ export function paintColourbar(canvas, { scale, colours, cut, theme, side, ratio
   context.strokeRect(0.5, 3.5, side - 1, 6);
   context.globalAlpha = 0.7;
   context.font = `11px ${theme.font}`;
-  for (const value of ticks(scale, Math.floor(side / 62))) {
+  for (const value of ticks(span, Math.floor(side / 62))) {
     const text = value >= 1e6 ? value.toExponential().replace(/(\.\d\d)\d+|\+/g, "$1") : format(value);
     const { width } = context.measureText(text);
     const x = place(Math.log10(value));

@@ -1,38 +1,73 @@
-// Sliders over linked panels. `state` holds what the URL holds. While a gesture lasts the state
-// is this view's own; when it ends the state is sent to Streamlit, which writes the URL.
-import { el, Layer } from "./dom.js";
-import { bands } from "./field.js";
-import { nearest, tidy } from "./geometry.js";
+// Sliders over linked panels. While a gesture lasts the state is this view's own; when it ends the
+// state is sent to the host.
+import { el, Layer, same } from "./dom.js";
+import { nearest, tidy, zoomed } from "./geometry.js";
 import { listen } from "./gestures.js";
 import { paintPoints, pointRadius } from "./marks.js";
-import { Panel } from "./panel.js";
+import { Panel, topOf } from "./panel.js";
 import { savePicture } from "./picture.js";
-import { ask, unpack } from "./server.js";
+import { floats, integers, Latest, octets, spell } from "./requests.js";
 import { Slider } from "./sliders.js";
-import { rgb } from "./theme.js";
 import { Tools } from "./tools.js";
 import { Tooltip } from "./tooltip.js";
 
-const REPORT_AFTER_MS = 300;
-const ZOOM_LIMITS = [1e-3, 16];
+/** @import { Flat, Square } from "./geometry.js" */
+/** @import { Answer, Host } from "./mount.js" */
+/** @import { PanelSpec } from "./panel.js" */
+/** @import { SliderSpec } from "./sliders.js" */
+/** @import { Theme } from "./theme.js" */
 
-const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+/**
+ * What a link holds: each slider's value by its name, and what the mode adds.
+ * @typedef {Partial<Record<"rows" | "lasso" | "probe" | "points", number[]>>} Selection
+ * @typedef {Selection & { k: number, view: Square, [slider: string]: any }} State
+ */
+
+/** @typedef {{ xy: Flat, rows: Int32Array, groups: Uint8Array, names: string[] }} Points */
+
+/**
+ * What `explorer_data` in kicviz/view/explorer.py makes.
+ * @typedef {object} ExplorerData
+ * @property {string} scene
+ * @property {Square} home
+ * @property {boolean} onMap
+ * @property {string[]} notes
+ * @property {number} columns
+ * @property {"select" | "look" | "probe" | "edit"} mode
+ * @property {number} mostPlaced
+ * @property {SliderSpec[]} sliders
+ * @property {PanelSpec[]} panels
+ * @property {State} state
+ * @property {number} seen
+ * @property {number} pictures
+ */
+
+const REPORT_AFTER_MS = 300;
 
 export default class Explorer {
-  data = {};
+  data = /** @type {ExplorerData} */ ({});
+  state = /** @type {State} */ ({});
+  theme = /** @type {Theme} */ ({});
+  /** @type {Panel[]} */
   panels = [];
+  /** @type {Slider[]} */
   sliders = [];
+  /** @type {Points | null} */
   #loaded = null;
+  #pointRequests;
   #layer = new Layer();
-  #tooltip = new Tooltip();
+  #tooltip;
   #preview = false;
   #unreported = false;
   #reports = 0;
-  #timers = {};
+  #timers = { report: 0, refresh: 0, redraw: 0 };
 
-  constructor(root, send) {
+  /** @param {HTMLElement} root @param {Host} host */
+  constructor(root, host) {
     this.root = root;
-    this.send = send;
+    this.host = host;
+    this.#tooltip = new Tooltip(host.ask);
+    this.#pointRequests = new Latest(host.ask, "points", (answer) => this.#receivePoints(answer));
     this.tools = new Tools(this);
     this.sliderBar = el("div", { class: "sliders" });
     this.grid = el("div", { class: "panels" });
@@ -41,6 +76,7 @@ export default class Explorer {
     this.resizes.observe(this.grid);
   }
 
+  /** @param {ExplorerData} data @param {Theme} theme */
   update(data, theme) {
     const old = this.data;
     Object.assign(this, { data, theme });
@@ -58,9 +94,13 @@ export default class Explorer {
       this.sliderBar.replaceChildren(...this.sliders.map((slider) => slider.element));
     }
     if (newScene || !same(data.panels, old.panels)) this.#buildPanels(newScene);
-    if (newScene || !this.#loaded) this.#loadPoints();
+    if (newScene) {
+      this.#loaded = null;
+      this.#pointRequests.abort();
+    }
+    if (!this.#loaded && !this.#pointRequests.busy) this.#pointRequests.ask({ scene: data.scene });
     this.root.dataset.mode = data.mode;
-    for (const panel of this.panels) panel.retry();
+    for (const panel of this.panels) panel.frames.retry();
     this.#refresh();
     if (data.pictures > old.pictures && this.points) savePicture(this);
   }
@@ -68,8 +108,11 @@ export default class Explorer {
   destroy() {
     this.stopSweeps();
     this.resizes.disconnect();
-    for (const timer of Object.values(this.#timers)) clearTimeout(timer);
-    for (const panel of this.panels) panel.requests.close();
+    clearTimeout(this.#timers.report);
+    clearTimeout(this.#timers.refresh);
+    cancelAnimationFrame(this.#timers.redraw);
+    this.#pointRequests.abort();
+    for (const panel of this.panels) panel.frames.close();
   }
 
   get view() {
@@ -77,16 +120,18 @@ export default class Explorer {
   }
 
   get busy() {
-    return this.panels.some((panel) => panel.busy);
+    return this.panels.some((panel) => panel.frames.busy);
   }
 
-  // The scene's points, or those that the person has placed.
+  /** The scene's points, or those that the person has placed. @returns {Points | null} */
   get points() {
     const xy = this.state.points;
-    return xy?.length ? { xy, groups: new Uint8Array(xy.length / 2), names: [] } : this.#loaded;
+    return xy?.length
+      ? { xy, rows: new Int32Array(), groups: new Uint8Array(xy.length / 2), names: [] }
+      : this.#loaded;
   }
 
-  // A step of a gesture.
+  /** A step of a gesture. @param {Partial<State>} changes */
   move(changes, { preview = true } = {}) {
     this.state = { ...this.state, ...changes };
     this.#preview = preview;
@@ -103,22 +148,22 @@ export default class Explorer {
     clearTimeout(this.#timers.report);
     this.#timers.report = setTimeout(() => {
       this.#unreported = false;
-      this.send({ count: ++this.#reports, state: this.state });
+      this.host.send({ count: ++this.#reports, state: this.state });
     }, REPORT_AFTER_MS);
   }
 
+  /** @param {Square} view */
   look(view) {
     this.move({ view: tidy(view, view) });
   }
 
-  // Scales the view by `factor` about a point, or resets it if there is no factor.
+  /**
+   * Scales the view by `factor` about a point, or resets it if there is no factor.
+   * @param {number | null} factor
+   */
   zoom(factor, about = this.view) {
     this.stopSweeps();
-    const [x, y, radius] = this.view;
-    const [least, most] = ZOOM_LIMITS.map((limit) => limit * this.data.home[2]);
-    const scale = Math.min(Math.max(radius * factor, least), most) / radius;
-    const [px, py] = about;
-    if (factor) this.look([px + (x - px) * scale, py + (y - py) * scale, radius * scale]);
+    if (factor) this.look(zoomed(this.view, factor, about, this.data.home));
     else this.move({ view: [] });
     this.hover(null);
     this.settle();
@@ -130,21 +175,27 @@ export default class Explorer {
     if (playing.length) this.settle();
   }
 
-  // The row under the pointer. The top k come first, since they are what people aim at.
+  /**
+   * The row under the pointer. The top k come first, since they are what people aim at.
+   * @param {Panel} panel
+   * @param {number[]} at
+   * @param {number} reach
+   */
   rowAt(panel, at, reach) {
     if (this.data.mode !== "select") return null;
-    const top = panel.frame && panel.top(this.state.k);
-    for (const [points, within] of [[top, 0.6 * reach], [this.points, reach]]) {
-      const i = points ? nearest(points.xy, at, within) : -1;
-      if (i >= 0) return { row: points.rows[i], at: points.xy.slice(2 * i, 2 * i + 2) };
+    const top = panel.frame && topOf(panel.frame, this.state.k);
+    for (const points of [top, this.points]) {
+      const i = points ? nearest(points.xy, at, points === top ? 0.6 * reach : reach) : -1;
+      if (points && i >= 0) return { row: points.rows[i], at: [points.xy[2 * i], points.xy[2 * i + 1]] };
     }
     return null;
   }
 
+  /** @param {{ row: number, at: number[] } | null} found @param {MouseEvent} [event] */
   hover(found, event) {
     for (const panel of this.panels) panel.point(found?.at, this.view, panel.canvas.clientWidth);
     this.root.classList.toggle("on-row", Boolean(found));
-    if (!found) return this.#tooltip.hide();
+    if (!found || !event) return this.#tooltip.hide();
     const panels = this.panels.map(({ spec }) => spec.name);
     const names = this.panels.flatMap(({ spec }) => spec.follows);
     this.#tooltip.show(this.#query(names, { panels, rows: found.row }), event);
@@ -156,60 +207,58 @@ export default class Explorer {
     const radius = pointRadius(points.groups.length, side, data.home[2] / view[2]);
     const key = JSON.stringify([view, side, ratio, state.lasso]);
     if (this.#layer.stale(points.xy, key)) {
-      const options = { colours: theme.classes.map(rgb), lasso: state.lasso, view, side, ratio, radius };
+      const options = { colours: theme.classes, lasso: state.lasso, view, side, ratio, radius };
       paintPoints(this.#layer.canvas, { ...points, ...options });
     }
-    const stage = { points, state, theme, view, side, ratio, radius, layer: this.#layer.canvas };
-    stage.selected = (state.rows ?? []).flatMap((row) => this.#whereIs(row));
-    stage.marked = data.mode !== "probe";
-    for (const panel of this.panels) panel.draw(stage, panel.frame && this.#scale(panel));
-    this.tools.show(data, stage);
+    const selected = (state.rows ?? []).flatMap((row) => this.#whereIs(row, points));
+    const [layer, marked] = [this.#layer.canvas, data.mode !== "probe"];
+    const stage = { points, state, theme, view, side, ratio, radius, layer, selected, marked };
+    for (const panel of this.panels) panel.draw(stage, this.#span(panel));
+    this.tools.show(stage);
   }
 
-  #whereIs(row) {
-    for (const { rows, xy } of [this.points, ...this.panels.flatMap((p) => p.frame?.leaders ?? [])]) {
+  /** @param {number} row @param {Points} points */
+  #whereIs(row, points) {
+    for (const { rows, xy } of [points, ...this.panels.flatMap((p) => p.frame?.leaders ?? [])]) {
       const i = rows.indexOf(row);
       if (i >= 0) return [xy[2 * i], xy[2 * i + 1]];
     }
     return [];
   }
 
-  #scale({ spec }) {
-    const sharing = this.panels.filter((other) => other.frame && other.spec.scale === spec.scale);
-    const ends = sharing.flatMap((other) => other.frame.span);
-    return bands([Math.min(...ends), Math.max(...ends)]);
+  /** The levels of all panels that share this one's colours. @param {Panel} panel */
+  #span({ spec }) {
+    const sharing = this.panels.filter((other) => other.spec.scale === spec.scale);
+    const ends = sharing.flatMap((other) => other.frame?.span ?? []);
+    return [Math.min(...ends), Math.max(...ends)];
   }
 
+  /** @param {boolean} afresh */
   #buildPanels(afresh) {
     const old = this.panels;
     this.panels = this.data.panels.map((spec) => {
       const kept = !afresh && old.find((panel) => same(panel.spec, spec));
-      const panel = kept || new Panel(spec, () => this.#redraw());
+      const panel = kept || new Panel(spec, this.host.ask, () => this.#redraw());
       if (!kept) listen(panel, this);
       return panel;
     });
-    for (const panel of old) if (!this.panels.includes(panel)) panel.requests.close();
+    for (const panel of old) if (!this.panels.includes(panel)) panel.frames.close();
     this.grid.replaceChildren(...this.panels.map((panel) => panel.element));
-    this.root.style.setProperty("--columns", this.data.columns);
-    this.root.dataset.count = this.panels.length;
+    this.root.style.setProperty("--columns", String(this.data.columns));
+    this.root.dataset.count = String(this.panels.length);
   }
 
-  async #loadPoints() {
-    const { scene } = this.data;
-    this.#loaded = null;
-    const { xy, rows, groups, names, error } = await ask("points", { scene });
-    if (scene !== this.data.scene) return;
-    if (error) return this.panels.forEach((panel) => (panel.message.textContent = error));
-    const unpacked = { rows: unpack(rows, Int32Array), groups: unpack(groups, Uint8Array) };
-    this.#loaded = { xy: unpack(xy), names, ...unpacked };
+  /** @param {Answer} answer */
+  #receivePoints({ xy, rows, groups, names, error }) {
+    if (error) for (const panel of this.panels) panel.message.textContent = error;
+    else this.#loaded = { xy: floats(xy), rows: integers(rows), groups: octets(groups), names };
     this.#redraw();
   }
 
-  // The named parts of the state, spelled as in a URL.
+  /** The named parts of the state, as a query. @param {string[]} names @param {object} [extra] */
   #query(names, extra) {
-    const entries = [...names.map((name) => [name, this.state[name] ?? ""]), ...Object.entries(extra)];
-    const spelled = entries.map(([name, value]) => [name, String(value)]).filter(([, text]) => text);
-    return { scene: this.data.scene, ...Object.fromEntries(spelled) };
+    const parts = Object.fromEntries(names.map((name) => [name, this.state[name]]));
+    return spell({ scene: this.data.scene, ...parts, ...extra });
   }
 
   // One key press is both a step and the end of a gesture; waiting a moment spares its preview.
@@ -221,11 +270,12 @@ export default class Explorer {
   }
 
   #refresh() {
-    const spatial = this.data.onMap ? ["view", "probe", "points"] : [];
+    const spatial = this.data.onMap ? ["view", "probe"] : [];
     for (const panel of this.panels) {
       const { name, follows } = panel.spec;
-      panel.want(this.#query([...follows, ...spatial], { panel: name }), this.#preview);
-      if (panel.busy) panel.element.dataset.status = "busy";
+      const fit = this.#query([...follows, "points"], { panel: name });
+      panel.frames.want(fit, this.#query(spatial), this.#preview);
+      if (panel.frames.busy) panel.element.dataset.status = "busy";
     }
     const used = new Set(["k", ...this.panels.flatMap(({ spec }) => spec.follows)]);
     for (const slider of this.sliders) slider.show(this.state[slider.spec.name], used.has(slider.spec.name));
@@ -233,8 +283,8 @@ export default class Explorer {
   }
 
   #redraw() {
-    this.redrawing ||= requestAnimationFrame(() => {
-      this.redrawing = 0;
+    this.#timers.redraw ||= requestAnimationFrame(() => {
+      this.#timers.redraw = 0;
       if (this.panels.length) this.paint();
     });
   }

@@ -2,23 +2,29 @@
 import { surface } from "./dom.js";
 import { rgb } from "./theme.js";
 
-const MOST_BANDS = 14;
+/** @import { Square } from "./geometry.js" */
+/** @import { Theme } from "./theme.js" */
 
-// Bands of a round width that cover [low, high], in powers of ten.
-export function bands([low, high]) {
-  const rough = (high - low) / MOST_BANDS;
-  const unit = 10 ** Math.floor(Math.log10(rough));
-  const step = unit * [1, 2, 2.5, 5, 10].find((multiple) => multiple * unit >= rough);
-  const first = Math.floor(low / step);
-  const count = Math.max(1, Math.ceil(high / step) - first);
-  return { low: first * step, high: (first + count) * step, step, count };
-}
+/** @typedef {{ view: Square, size: number, levels: Float32Array }} Field From the bottom line up. */
 
-export function bandColours(scale, ramp) {
-  return Array.from({ length: scale.count }, (_, band) => ramp(band / (scale.count - 1 || 1)));
-}
+/**
+ * @typedef {object} Contours
+ * @property {Field} field
+ * @property {Square} view
+ * @property {number[]} span The levels that the theme's bands share out evenly.
+ * @property {number} cut
+ * @property {Theme} theme
+ * @property {number} pixels
+ * @property {number} width The red line's, in pixels.
+ */
 
-// Where each pixel along one axis falls on the grid, which may have been made for another view.
+/**
+ * Where each pixel along one axis falls on the grid, which may have been made for another view.
+ * @param {Field} field
+ * @param {Square} view
+ * @param {number} axis
+ * @param {number} pixels
+ */
 function cells(field, view, axis, pixels) {
   const sign = axis === 0 ? 1 : -1;
   const index = new Int32Array(pixels);
@@ -32,19 +38,21 @@ function cells(field, view, axis, pixels) {
   return [index, part];
 }
 
-// Paints the bands on `fill` and the contour at `cut` on `line`, both square canvases.
-// A pixel's distance to a contour is its gap in level over the slope, which gives smooth lines
-// without tracing them.
-export function paintField(fill, line, { field, view, scale, cut, theme, pixels, width }) {
-  const under = new ImageData(pixels, pixels);
-  const over = new ImageData(pixels, pixels);
-  const [below, above] = [under.data, over.data];
+/**
+ * The pixels of the bands, and those of the contour at the cut. A pixel's distance to a contour is
+ * its gap in level over the slope, which gives smooth lines without tracing them.
+ * @param {Contours} contours
+ */
+export function contourPixels({ field, view, span, cut, theme, pixels, width }) {
+  const below = new Uint8ClampedArray(4 * pixels * pixels);
+  const above = new Uint8ClampedArray(4 * pixels * pixels);
   const [columns, across] = cells(field, view, 0, pixels);
   const [rows, up] = cells(field, view, 1, pixels);
-  const colours = Uint8Array.from(bandColours(scale, theme.field).flat());
+  const colours = Uint8Array.from(theme.bands.flatMap(rgb));
   const [red, green, blue] = rgb(theme.cut);
   const { levels, size } = field;
-  const { low, step, count } = scale;
+  const [low, count] = [span[0], theme.bands.length];
+  const step = (span[1] - low) / count;
   const cellsPerPixel = ((size - 1) * view[2]) / (field.view[2] * pixels);
   const reach = width / 2 + 0.5;
   const edge = theme.dark ? 16 : -20;
@@ -84,6 +92,18 @@ export function paintField(fill, line, { field, view, scale, cut, theme, pixels,
       }
     }
   }
-  surface(fill, pixels).putImageData(under, 0, 0);
-  surface(line, pixels).putImageData(over, 0, 0);
+  return [below, above];
+}
+
+/**
+ * Paints the bands on `fill` and the contour at the cut on `line`.
+ * @param {HTMLCanvasElement} fill
+ * @param {HTMLCanvasElement} line
+ * @param {Contours} contours
+ */
+export function paintField(fill, line, contours) {
+  const { pixels } = contours;
+  const [below, above] = contourPixels(contours);
+  surface(fill, pixels).putImageData(new ImageData(below, pixels), 0, 0);
+  surface(line, pixels).putImageData(new ImageData(above, pixels), 0, 0);
 }

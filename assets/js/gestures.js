@@ -1,14 +1,23 @@
-// What the pointer and the keys do on a panel. A press starts a gesture: an object with
-// drag(at) for each move, and click() or end() for the release. `at` is in map coordinates.
+// What the pointer and the keys do on a panel.
 import { nearest, tidy, toMap } from "./geometry.js";
+
+/** @import Explorer from "./explorer.js" */
+/** @import { Panel } from "./panel.js" */
+
+/**
+ * What a press starts. It hears of each move, in map coordinates, or else of the click.
+ * @typedef {{ drag?(at: number[]): void, click?(): unknown }} Gesture
+ */
 
 const CLICK_PIXELS = 4;
 const REACH_PIXELS = 10;
 const MOST_CORNERS = 40;
 const MOST_CLICKED = 200;
 const FEWEST_PLACED = 3;
+/** @type {Record<string, number[]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
+/** @param {Explorer} explorer @param {number[]} start @returns {Gesture} */
 function pan(explorer, start) {
   return {
     drag(at) {
@@ -18,6 +27,7 @@ function pan(explorer, start) {
   };
 }
 
+/** @param {Explorer} explorer @param {number[]} start @returns {Gesture} */
 function lasso(explorer, start) {
   const path = [start];
   return {
@@ -30,39 +40,59 @@ function lasso(explorer, start) {
   };
 }
 
+/**
+ * @param {Explorer} explorer
+ * @param {Panel} panel
+ * @param {number[]} start
+ * @param {number} reach
+ * @param {boolean} adding
+ */
 function select(explorer, panel, start, reach, adding) {
   const row = explorer.rowAt(panel, start, reach)?.row;
-  const { rows, lasso } = explorer.state;
+  const { rows = [], lasso } = explorer.state;
   if (!adding) explorer.move({ rows: row ? [row] : [], lasso: [] });
-  else if (rows.includes(row)) explorer.move({ rows: rows.filter((other) => other !== row) });
+  else if (row && rows.includes(row)) explorer.move({ rows: rows.filter((other) => other !== row) });
   else if (row) explorer.move({ rows: [...rows, row].slice(-MOST_CLICKED), lasso });
 }
 
+/** @param {Explorer} explorer @param {number[]} start @returns {Gesture} */
 function probe(explorer, start) {
-  const drag = (at) => explorer.move({ probe: tidy(at, explorer.view) }, { preview: false });
+  const drag = (/** @type {number[]} */ at) =>
+    explorer.move({ probe: tidy(at, explorer.view) }, { preview: false });
   drag(start);
   return { drag };
 }
 
-// A press on empty space adds a point. A point follows a drag, and a click removes it.
+/**
+ * A press on empty space adds a point. A point follows a drag, and a click removes it.
+ * @param {Explorer} explorer
+ * @param {number[]} start
+ * @param {number} reach
+ * @returns {Gesture}
+ */
 function edit(explorer, start, reach) {
-  const points = tidy(explorer.points.xy, explorer.view);
+  const points = tidy(explorer.points?.xy ?? [], explorer.view);
   const found = nearest(points, start, reach);
   const index = found < 0 ? points.length : 2 * found;
   if (index >= 2 * explorer.data.mostPlaced) return {};
-  const drag = (at) => explorer.move({ points: points.toSpliced(index, 2, ...tidy(at, explorer.view)) });
+  const drag = (/** @type {number[]} */ at) =>
+    explorer.move({ points: points.toSpliced(index, 2, ...tidy(at, explorer.view)) });
   if (found < 0) drag(start);
   const removable = found >= 0 && points.length > 2 * FEWEST_PLACED;
   return { drag, click: () => removable && explorer.move({ points: points.toSpliced(index, 2) }) };
 }
 
+/** @param {Panel} panel @param {Explorer} explorer */
 export function listen(panel, explorer) {
   const { canvas } = panel;
+  /** @param {MouseEvent} event */
   const place = (event) => toMap(explorer.view, canvas.clientWidth, event.offsetX, event.offsetY);
   const reach = () => (2 * REACH_PIXELS * explorer.view[2]) / canvas.clientWidth;
   const canMove = () => ["select", "look"].includes(explorer.data.mode);
+  /** @type {{ gesture: Gesture, x: number, y: number, dragged: boolean } | null} */
   let press = null;
 
+  /** @param {PointerEvent} event @returns {Gesture} */
   function begin(event) {
     const { mode } = explorer.data;
     const start = place(event);

@@ -1,21 +1,33 @@
 // Points, and the marks on top of them. All sizes are in CSS pixels.
 import { surface } from "./dom.js";
-import { bandColours } from "./field.js";
 import { inside, toScreen } from "./geometry.js";
+import { rgb } from "./theme.js";
 
-export const SHADES = 48;
+/** @import { Flat, Square } from "./geometry.js" */
+/** @import { Theme } from "./theme.js" */
+
+/** @typedef {{ view: Square, side: number }} Placing */
+/** @typedef {Placing & { xy: Flat, lasso?: Flat, ratio: number, radius: number }} Dots */
+/** @typedef {{ at: number[], weights: Float32Array, score: number, left: number }} Probe */
+
 const TURN = 2 * Math.PI;
 
+/** @param {number} count @param {number} side */
 export function pointRadius(count, side, zoom = 1) {
   return Math.min(Math.max((0.2 * side * zoom ** 0.6) / Math.sqrt(count), 0.65), side / 220 + 1.7);
 }
 
-// Paints point i in colours[groups[i]], faintly if there is a lasso and it lies outside.
-// Stamping pixels takes a few milliseconds for 40,000 points, where drawing arcs takes a hundred.
+/**
+ * Paints point i in colours[groups[i]], faintly if there is a lasso and it lies outside.
+ * Stamping pixels takes a few milliseconds for 40,000 points, where drawing arcs takes a hundred.
+ * @param {HTMLCanvasElement} canvas
+ * @param {Dots & { groups: ArrayLike<number>, colours: string[] }} dots
+ */
 export function paintPoints(canvas, { xy, groups, colours, lasso = [], view, side, ratio, radius }) {
   const pixels = Math.round(side * ratio);
   const image = new ImageData(pixels, pixels);
   const { data } = image;
+  const inks = colours.map(rgb);
   const zoom = pixels / (2 * view[2]);
   const reach = radius * ratio + 0.5;
   for (let i = 0; i < groups.length; i++) {
@@ -23,7 +35,7 @@ export function paintPoints(canvas, { xy, groups, colours, lasso = [], view, sid
     const y = pixels / 2 - (xy[2 * i + 1] - view[1]) * zoom - 0.5;
     if (x < -reach || y < -reach || x > pixels + reach || y > pixels + reach) continue;
     const opacity = lasso.length && !inside(lasso, xy[2 * i], xy[2 * i + 1]) ? 0.2 : 0.9;
-    const colour = colours[groups[i]];
+    const colour = inks[groups[i]];
     const [right, bottom] = [Math.min(x + reach, pixels - 1), Math.min(y + reach, pixels - 1)];
     for (let row = Math.max(Math.ceil(y - reach), 0); row <= bottom; row++) {
       for (let column = Math.max(Math.ceil(x - reach), 0); column <= right; column++) {
@@ -39,18 +51,28 @@ export function paintPoints(canvas, { xy, groups, colours, lasso = [], view, sid
   surface(canvas, pixels).putImageData(image, 0, 0);
 }
 
-// Paints each point by its level. The highest are painted last, so that none is buried.
-export function paintScores(canvas, { xy, levels, scale: { low, high }, theme, ...options }) {
-  const shade = (level) => Math.floor((SHADES * (level - low)) / (high - low));
+/**
+ * Paints each point by its level. The highest are painted last, so that none is buried.
+ * @param {HTMLCanvasElement} canvas
+ * @param {Dots & { levels: Float32Array, span: number[], theme: Theme }} dots
+ */
+export function paintScores(canvas, { xy, levels, span: [low, high], theme, ...options }) {
+  const count = theme.shades.length;
+  const shade = (/** @type {number} */ level) => Math.floor((count * (level - low)) / (high - low));
   const order = Uint32Array.from(levels.keys()).sort((a, b) => levels[a] - levels[b]);
   paintPoints(canvas, {
     ...options,
-    xy: xy.map((_, i) => xy[2 * order[i >> 1] + (i & 1)]),
-    groups: order.map((i) => Math.min(Math.max(shade(levels[i]), 0), SHADES - 1)),
-    colours: bandColours({ count: SHADES }, theme.score),
+    xy: Float32Array.from(xy, (_, i) => xy[2 * order[i >> 1] + (i & 1)]),
+    groups: order.map((i) => Math.min(Math.max(shade(levels[i]), 0), count - 1)),
+    colours: theme.shades,
   });
 }
 
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Flat} xy
+ * @param {Placing & { radius: number, colour: string, width: number }} how
+ */
 export function drawRings(context, xy, { view, side, radius, colour, width }) {
   const place = toScreen(view, side);
   context.strokeStyle = colour;
@@ -62,6 +84,11 @@ export function drawRings(context, xy, { view, side, radius, colour, width }) {
   }
 }
 
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Flat} polygon
+ * @param {Placing & { theme: Theme }} how
+ */
 export function drawLasso(context, polygon, { view, side, theme }) {
   const place = toScreen(view, side);
   context.beginPath();
@@ -73,7 +100,13 @@ export function drawLasso(context, polygon, { view, side, theme }) {
   context.stroke();
 }
 
-// A thread from the probe to each point, as strong as the point's weight: orange adds, violet subtracts.
+/**
+ * A thread from the probe to each point, as strong as the point's weight: orange adds, violet subtracts.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Flat} xy
+ * @param {Probe} probe
+ * @param {Placing & { theme: Theme }} how
+ */
 export function drawProbe(context, xy, { at, weights }, { view, side, theme }) {
   const place = toScreen(view, side);
   const largest = weights.reduce((most, weight) => Math.max(most, Math.abs(weight)), 0.02);
@@ -85,7 +118,7 @@ export function drawProbe(context, xy, { at, weights }, { view, side, theme }) {
     context.globalAlpha = 0.15 + 0.55 * strength;
     context.lineWidth = 0.5 + 2.5 * strength;
     context.beginPath();
-    context.moveTo(...place(...at));
+    context.moveTo(...place(at[0], at[1]));
     context.lineTo(...point);
     context.stroke();
     context.globalAlpha = 0.9;

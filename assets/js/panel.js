@@ -1,40 +1,87 @@
 // One method's panel: it fetches its own frames and paints them in layers.
 import { paintColourbar } from "./colourbar.js";
 import { el, format, Layer, surface, write } from "./dom.js";
-import { bandColours, paintField } from "./field.js";
+import { paintField } from "./field.js";
 import { toScreen } from "./geometry.js";
-import { drawLasso, drawProbe, drawRings, paintScores, SHADES } from "./marks.js";
-import { Latest, unpack } from "./server.js";
+import { drawLasso, drawProbe, drawRings, paintScores } from "./marks.js";
+import { Frames, floats, integers, octets } from "./requests.js";
 
-function decode({ field, leaders, levels, probe, ...rest }) {
+/** @import { Points, State } from "./explorer.js" */
+/** @import { Field } from "./field.js" */
+/** @import { Square } from "./geometry.js" */
+/** @import { Probe } from "./marks.js" */
+/** @import { Answer, Ask } from "./mount.js" */
+/** @import { Theme } from "./theme.js" */
+
+/** @typedef {{ name: string, label: string, summary: string, follows: string[], scale: string }} PanelSpec */
+
+/**
+ * What `frame` in kicviz/view/frames.py answers. Levels are logarithms of scores.
+ * @typedef {object} Frame
+ * @property {string} caption
+ * @property {number[]} span
+ * @property {string[]} notes
+ * @property {number} auprc
+ * @property {{ xy: Float32Array, rows: Int32Array, levels: Float32Array, known?: Uint8Array }} leaders
+ * @property {Field} [field]
+ * @property {Float32Array} [levels] Of the drawn points.
+ * @property {Probe} [probe]
+ */
+
+/**
+ * What all panels share.
+ * @typedef {object} Stage
+ * @property {Points} points
+ * @property {HTMLCanvasElement} layer The points, painted.
+ * @property {State} state
+ * @property {number[]} selected Where the selected rows are.
+ * @property {boolean} marked Whether the top k and the cut are shown.
+ * @property {Theme} theme
+ * @property {Square} view
+ * @property {number} side
+ * @property {number} ratio
+ * @property {number} radius
+ */
+
+/** @param {Answer} answer @returns {Frame} */
+function decode({ caption, span, notes, auprc, field, leaders, levels, probe }) {
   return {
-    ...rest,
-    field: field && { ...field, levels: unpack(field.levels) },
-    levels: levels && unpack(levels),
-    probe: probe && { ...probe, weights: unpack(probe.weights) },
+    ...{ caption, span, notes, auprc },
+    field: field && { ...field, levels: floats(field.levels) },
+    levels: levels && floats(levels),
+    probe: probe && { ...probe, weights: floats(probe.weights) },
     leaders: {
-      xy: unpack(leaders.xy),
-      rows: unpack(leaders.rows, Int32Array),
-      levels: unpack(leaders.levels),
-      known: leaders.known && unpack(leaders.known, Uint8Array),
+      xy: floats(leaders.xy),
+      rows: integers(leaders.rows),
+      levels: floats(leaders.levels),
+      known: leaders.known && octets(leaders.known),
     },
   };
 }
 
+/** The first `k` of a frame's leaders, and the level of the last. @param {Frame} frame @param {number} k */
+export function topOf({ leaders: { xy, rows, levels } }, k) {
+  const count = Math.min(k, rows.length);
+  return { xy: xy.subarray(0, 2 * count), rows: rows.subarray(0, count), cut: levels[count - 1] };
+}
+
 export class Panel {
+  /** @type {Frame | null} */
   frame = null;
   error = "";
-  #shown = {};
-  #wanted = {};
   #picture = new Layer();
   #fill = new Layer();
   #line = el("canvas");
   #scores = new Layer();
 
-  constructor(spec, onFrame) {
+  /** @param {PanelSpec} spec @param {Ask} ask @param {() => void} onFrame */
+  constructor(spec, ask, onFrame) {
     this.spec = spec;
-    this.onFrame = onFrame;
-    this.requests = new Latest("frame", (answer, query) => this.#receive(answer, query));
+    this.frames = new Frames(ask, (answer) => {
+      this.error = answer.error ?? "";
+      this.frame = this.error ? null : decode(answer);
+      onFrame();
+    });
     this.canvas = this.#picture.canvas;
     this.canvas.setAttribute("role", "img");
     this.bar = el("canvas", { class: "bar", title: "Score, on a log scale. Red is the cut." });
@@ -54,68 +101,33 @@ export class Panel {
     );
   }
 
-  get busy() {
-    const [shown, wanted] = [this.#shown, this.#wanted];
-    return shown.text !== wanted.text || (shown.preview && !wanted.preview);
-  }
-
-  // Asks for the picture of `query`, unless it is on screen already.
-  want(query, preview) {
-    this.#wanted = { query, text: JSON.stringify(query), preview };
-    this.#fetch();
-  }
-
-  retry() {
-    if (this.#shown.failed) this.#shown = {};
-  }
-
-  #fetch() {
-    const { query, preview } = this.#wanted;
-    if (this.busy && !this.requests.busy) this.requests.ask(preview ? { ...query, preview: "" } : query);
-  }
-
-  #receive(answer, { preview, ...query }) {
-    const coarse = preview !== undefined && Boolean(answer.field);
-    this.#shown = { text: JSON.stringify(query), preview: coarse, failed: answer.failed };
-    this.error = answer.error ?? "";
-    this.frame = this.error ? null : decode(answer);
-    this.#fetch();
-    this.onFrame();
-  }
-
-  // The k-th highest level, and the rows above it.
-  top(k) {
-    const { xy, rows, levels } = this.frame.leaders;
-    const count = Math.min(k, rows.length);
-    return { xy: xy.subarray(0, 2 * count), rows: rows.subarray(0, count), cut: levels[count - 1] };
-  }
-
+  /** @param {number[] | undefined} at @param {Square} view @param {number} side */
   point(at, view, side) {
     this.pointer.hidden = !at;
-    if (at) this.pointer.style.translate = toScreen(view, side)(...at).join("px ") + "px";
+    if (at) this.pointer.style.translate = `${toScreen(view, side)(at[0], at[1]).join("px ")}px`;
   }
 
-  // `stage` is what all panels share; `scale` is this one's colour scale.
-  draw(stage, scale) {
+  /** @param {Stage} stage @param {number[]} span the levels that its colours cover */
+  draw(stage, span) {
     const { view, side, ratio, theme, state } = stage;
     const { frame } = this;
-    const top = frame && this.top(state.k);
-    this.#describe(stage, top);
+    const top = frame && topOf(frame, state.k);
+    this.#describe(stage);
 
     const pixels = Math.round(side * ratio);
-    const key = JSON.stringify([view, scale, pixels, theme.dark]);
+    const key = JSON.stringify([view, span, pixels, theme.dark]);
     const marks = JSON.stringify([state.k, state.lasso, stage.selected, this.error]);
     if (!this.#picture.stale(frame, stage.points.xy, key, marks)) return;
     const context = surface(this.canvas, pixels);
-    if (frame?.field) {
+    if (top && frame.field) {
       if (this.#fill.stale(frame, top.cut, key)) {
-        const options = { view, scale, cut: top.cut, theme, pixels, width: 1.8 * ratio };
+        const options = { view, span, cut: top.cut, theme, pixels, width: 1.8 * ratio };
         paintField(this.#fill.canvas, this.#line, { field: frame.field, ...options });
       }
       context.drawImage(this.#fill.canvas, 0, 0);
     }
     if (frame?.levels && this.#scores.stale(frame, stage.points, state.lasso, key)) {
-      const scored = { xy: stage.points.xy, levels: frame.levels, lasso: state.lasso, scale };
+      const scored = { xy: stage.points.xy, levels: frame.levels, lasso: state.lasso, span };
       paintScores(this.#scores.canvas, { ...stage, ...scored });
     }
     context.globalAlpha = this.error ? 0.15 : 1;
@@ -136,16 +148,16 @@ export class Panel {
     drawRings(context, stage.selected, halo);
 
     this.bar.style.visibility = frame ? "" : "hidden";
-    if (!frame) return;
-    const [count, ramp] = frame.field ? [scale.count, theme.field] : [SHADES, theme.score];
-    const colours = bandColours({ count }, ramp);
+    if (!top) return;
+    const colours = frame.field ? theme.bands : theme.shades;
     const cut = stage.marked ? top.cut : NaN;
-    paintColourbar(this.bar, { scale, colours, cut, theme, side, ratio });
+    paintColourbar(this.bar, { span, colours, cut, theme, side, ratio });
   }
 
-  #describe({ state }, top) {
-    const { frame, spec } = this;
-    const status = this.busy ? "busy" : this.error ? "error" : this.#shown.preview ? "preview" : "ready";
+  /** @param {Stage} stage */
+  #describe({ state }) {
+    const { frame, frames, spec } = this;
+    const status = frames.busy ? "busy" : this.error ? "error" : frames.coarse ? "preview" : "ready";
     this.element.dataset.status = status;
     write(this.caption, frame?.caption ?? "");
     write(this.message, this.error);
@@ -157,6 +169,7 @@ export class Panel {
     if (frame?.probe) {
       figures = `Left over φ = ${format(frame.probe.left, 2)} · score ${format(frame.probe.score)}`;
     } else if (frame?.leaders.known) {
+      const top = topOf(frame, state.k);
       const found = frame.leaders.known.subarray(0, top.rows.length).reduce((a, b) => a + b, 0);
       const precision = (found / top.rows.length).toFixed(2);
       figures = `AUPRC ${frame.auprc.toFixed(3)} · precision at ${top.rows.length}: ${precision}`;

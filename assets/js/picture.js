@@ -2,10 +2,18 @@
 import { BAR_HEIGHT } from "./colourbar.js";
 import { el, surface } from "./dom.js";
 
+/** @import Explorer from "./explorer.js" */
+
 const [SIDE, RATIO, GAP, TITLE, LINE] = [480, 2, 16, 28, 20];
 
-// Lays pieces out in lines: [{x, line, piece}].
-function flow(pieces, widthOf, width) {
+/**
+ * Lays pieces out in lines.
+ * @template Piece
+ * @param {Piece[]} pieces
+ * @param {(piece: Piece) => number} widthOf
+ * @param {number} width
+ */
+export function flow(pieces, widthOf, width) {
   let [x, line] = [0, 0];
   return pieces.map((piece) => {
     if (x > 0 && x + widthOf(piece) > width) [x, line] = [0, line + 1];
@@ -15,15 +23,17 @@ function flow(pieces, widthOf, width) {
   });
 }
 
+/** @param {Explorer} explorer */
 export function savePicture(explorer) {
   const { panels, theme, data } = explorer;
   const { columns } = data;
   const cellHeight = TITLE + SIDE + BAR_HEIGHT + 4 + LINE;
   const width = columns * (SIDE + GAP) + GAP;
   const canvas = el("canvas");
-  let context = canvas.getContext("2d");
+  let context = surface(canvas, 1);
   const font = `13px ${theme.font}`;
   context.font = font;
+  /** @param {string} text */
   const measure = (text) => context.measureText(text).width;
 
   const notes = panels.flatMap(({ spec, frame, error }) =>
@@ -34,12 +44,13 @@ export function savePicture(explorer) {
   const prose = flow(words, (word) => measure(`${word} `), width - 2 * GAP);
   const legendTop = Math.ceil(panels.length / columns) * cellHeight + GAP + 6;
   const proseTop = legendTop + LINE * ((legend.at(-1)?.line ?? 0) + 1);
-  const height = proseTop + LINE * (prose.at(-1).line + 1);
+  const height = proseTop + LINE * ((prose.at(-1)?.line ?? 0) + 1);
 
   context = surface(canvas, width * RATIO, height * RATIO);
   context.scale(RATIO, RATIO);
   context.fillStyle = theme.background;
   context.fillRect(0, 0, width, height);
+  /** @param {string} text @param {number} x @param {number} y */
   const write = (text, x, y, style = font, colour = theme.ink) => {
     Object.assign(context, { font: style, fillStyle: colour });
     context.fillText(text, x, y);

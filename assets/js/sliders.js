@@ -1,6 +1,10 @@
 // A slider that reports while it is dragged, with a button that sweeps it.
 import { button, el, format } from "./dom.js";
 
+/** @import Explorer from "./explorer.js" */
+
+/** @typedef {{ name: string, label: string, help: string, steps: number[], unit: string }} SliderSpec */
+
 const SWEEP_MS = 9000;
 const LONGEST_STEP_MS = 700;
 
@@ -9,7 +13,11 @@ export class Slider {
   #held = false;
   #timer = 0;
 
-  // `explorer` hears of each value through move(), and of the last one through settle().
+  /**
+   * `explorer` hears of each value through move(), and of the last one through settle().
+   * @param {SliderSpec} spec
+   * @param {Explorer} explorer
+   */
   constructor(spec, explorer) {
     this.spec = spec;
     this.explorer = explorer;
@@ -39,13 +47,13 @@ export class Slider {
     );
   }
 
-  // Shows `value`, which may lie between two steps.
+  /** Shows `value`, which may lie between two steps. @param {number} value @param {boolean} used */
   show(value, used) {
     const { steps, unit } = this.spec;
     const gaps = steps.map((step) => Math.abs(Math.log(step / value)));
     const index = gaps.indexOf(Math.min(...gaps));
     const text = format(value, 6) + unit;
-    this.input.value = index;
+    this.input.valueAsNumber = index;
     this.input.style.setProperty("--filled", `${(100 * index) / (steps.length - 1)}%`);
     this.input.setAttribute("aria-valuetext", text);
     this.output.textContent = text;
@@ -65,7 +73,7 @@ export class Slider {
 
   #input() {
     this.explorer.stopSweeps();
-    this.explorer.move({ [this.spec.name]: this.spec.steps[this.input.value] });
+    this.explorer.move({ [this.spec.name]: this.spec.steps[this.input.valueAsNumber] });
     if (!this.#held) this.explorer.settle();
   }
 
@@ -78,11 +86,14 @@ export class Slider {
   #start() {
     this.explorer.stopSweeps();
     this.#setPlaying(true);
-    const next = Number(this.input.value) + 1;
+    const next = this.input.valueAsNumber + 1;
     this.#sweep(next < this.spec.steps.length ? next : 0);
   }
 
-  // Each step waits for the panels, so a sweep skips nothing however slow they are.
+  /**
+   * Each step waits for the panels, so a sweep skips nothing however slow they are.
+   * @param {number} index
+   */
   #sweep(index) {
     const { name, steps } = this.spec;
     if (this.explorer.busy) {
@@ -96,6 +107,7 @@ export class Slider {
     }
   }
 
+  /** @param {boolean} playing */
   #setPlaying(playing) {
     this.playing = playing;
     const label = `${playing ? "Pause" : "Play"} ${this.spec.label}`;

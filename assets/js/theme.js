@@ -1,39 +1,36 @@
-// The page's colours, and the ramps that scores are painted with.
+// The colours of a picture: the host's for the page, and kicviz/view/palette.py's for the data.
 
-const probe = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
+/**
+ * The host's part, as CSS values.
+ * @typedef {object} Look
+ * @property {boolean} dark
+ * @property {string} background
+ * @property {string} text
+ * @property {string} accent
+ * @property {string} font
+ * @property {string} [covered] How much of the window's top the host's own bar hides.
+ */
 
+/**
+ * @typedef {object} Palette
+ * @property {string} cut
+ * @property {string} selected
+ * @property {string} muted
+ * @property {string[]} classes
+ * @property {Record<"light" | "dark", string[]>} bands One colour for each band of a landscape.
+ * @property {Record<"light" | "dark", string[]>} shades The colours of points by their score.
+ */
+
+/** @typedef {ReturnType<typeof themeOf>} Theme */
+
+/** Red, green and blue. @param {string} colour as #rrggbb */
 export function rgb(colour) {
-  probe.clearRect(0, 0, 1, 1);
-  probe.fillStyle = colour;
-  probe.fillRect(0, 0, 1, 1);
-  return [...probe.getImageData(0, 0, 1, 1).data.slice(0, 3)];
+  return [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
 }
 
-// A function from a place between 0 and 1 to [r, g, b].
-function ramp(colours) {
-  const stops = colours.map(rgb);
-  return (place) => {
-    const at = Math.min(Math.max(place, 0), 1) * (stops.length - 1);
-    const index = Math.min(Math.floor(at), stops.length - 2);
-    const [from, to] = [stops[index], stops[index + 1]];
-    return from.map((value, channel) => Math.round(value + (to[channel] - value) * (at - index)));
-  };
-}
-
-export function readTheme(element, palette) {
-  const style = getComputedStyle(element);
-  const background = style.getPropertyValue("--st-background-color");
-  const dark = rgb(background)[1] < 128;
-  const mode = dark ? "dark" : "light";
-  return {
-    dark,
-    background,
-    font: style.fontFamily,
-    ink: dark ? "#ffffff" : "#10141c",
-    cut: palette.cut,
-    selected: palette.selected,
-    classes: palette.classes,
-    field: ramp(palette.field[mode]),
-    score: ramp(palette.score[mode]),
-  };
+/** @param {Look} look @param {Palette} palette */
+export function themeOf(look, palette) {
+  const mode = look.dark ? "dark" : "light";
+  const ink = look.dark ? "#ffffff" : "#10141c";
+  return { ...look, ...palette, ink, bands: palette.bands[mode], shades: palette.shades[mode] };
 }

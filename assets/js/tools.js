@@ -1,26 +1,32 @@
 // The line under the panels: the legend, and the buttons for zoom and lasso.
-import { button, el } from "./dom.js";
+import { button, el, same } from "./dom.js";
+/** @import Explorer from "./explorer.js" */
+/** @import { Stage } from "./panel.js" */
 
-// A selection is explained under the panels, which is often out of sight.
-function scrollToFindings() {
-  document.querySelector(".st-key-findings")?.scrollIntoView({ behavior: "smooth", block: "end" });
-}
+/** @typedef {["dot" | "ring" | "line", string, string]} Entry Its shape, colour and text. */
 
 export class Tools {
   lassoing = false;
+  /** @type {Entry[]} */
   entries = [];
 
+  /** @param {Explorer} explorer */
   constructor(explorer) {
+    this.explorer = explorer;
     this.legend = el("div", { class: "legend" });
     this.lasso = button("Lasso", "Lasso", () => {
       this.lassoing = !this.lassoing;
-      this.lasso.setAttribute("aria-pressed", this.lassoing);
+      this.lasso.setAttribute("aria-pressed", String(this.lassoing));
     });
     this.lasso.title = "Draw round rows to select them. Shift and drag does the same.";
-    this.lasso.setAttribute("aria-pressed", false);
+    this.lasso.setAttribute("aria-pressed", "false");
     this.reset = button("Reset view", "Reset view", () => explorer.zoom(null));
     this.hint = el("span", { class: "hint" }, "Drag to pan · Ctrl + scroll to zoom");
-    this.why = el("button", { type: "button", class: "why", onclick: scrollToFindings }, "See why ↓");
+    this.why = el(
+      "button",
+      { type: "button", class: "why", onclick: () => explorer.host.reveal?.() },
+      "See why ↓",
+    );
     this.buttons = el(
       "div",
       { class: "buttons" },
@@ -34,17 +40,21 @@ export class Tools {
     this.element = el("div", { class: "tools" }, this.legend, this.buttons);
   }
 
-  show({ mode, onMap }, { points, state, theme, marked }) {
-    this.why.hidden = !state.rows?.length && !state.lasso?.length;
+  /** @param {Stage} stage */
+  show({ points, state, theme, marked }) {
+    const { mode, onMap } = this.explorer.data;
+    this.why.hidden = !this.explorer.host.reveal || !(state.rows?.length || state.lasso?.length);
     this.hint.hidden = !this.why.hidden || mode !== "select";
     this.lasso.hidden = mode !== "select";
     this.buttons.hidden = mode === "look" ? !state.view.length : mode !== "select";
     this.reset.disabled = !state.view.length;
+    /** @type {Entry[]} */
     const entries = onMap ? points.names.map((name, i) => ["dot", theme.classes[i], name]) : [];
     if (marked) entries.push(["ring", onMap ? theme.ink : theme.cut, `top ${state.k}`]);
     if (marked && onMap) entries.push(["line", theme.cut, "cut at the k-th highest score"]);
-    if (!onMap) entries.push(["dot", `rgb(${theme.score(0.6)})`, "colour: score on all features"]);
-    if (JSON.stringify(entries) === JSON.stringify(this.entries)) return;
+    if (!onMap)
+      entries.push(["dot", theme.shades[theme.shades.length >> 1], "colour: score on all features"]);
+    if (same(entries, this.entries)) return;
     this.entries = entries;
     this.legend.replaceChildren(
       ...entries.map(([shape, colour, text]) =>

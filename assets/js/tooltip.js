@@ -1,13 +1,24 @@
 // The card that follows the pointer: who a row is, and its score and rank under each method.
 import { el, format } from "./dom.js";
-import { Latest } from "./server.js";
+import { Latest } from "./requests.js";
+/** @import { Ask, Query } from "./mount.js" */
+
+/** @typedef {{ title: string, facts: string[], image?: string, scores: [string, number, number][] }} Card */
 
 export class Tooltip {
   element = el("div", { class: "tooltip", role: "tooltip", hidden: "" });
-  #requests = new Latest("row", (answer, query) => this.#fill(answer, query));
+  #requests;
   #wanted = "";
   #pointer = [0, 0];
 
+  /** @param {Ask} ask */
+  constructor(ask) {
+    this.#requests = new Latest(ask, "row", (answer, query) => {
+      if (!answer.error && JSON.stringify(query) === this.#wanted) this.#fill(/** @type {Card} */ (answer));
+    });
+  }
+
+  /** @param {Query} query @param {MouseEvent} event */
   show(query, event) {
     this.#pointer = [event.clientX, event.clientY];
     this.#place();
@@ -21,8 +32,9 @@ export class Tooltip {
     this.element.hidden = true;
   }
 
-  #fill({ title, facts, image, scores, error }, query) {
-    if (error || JSON.stringify(query) !== this.#wanted) return;
+  /** @param {Card} card */
+  #fill({ title, facts, image, scores }) {
+    /** @param {"th" | "td"} tag @param {string[]} cells */
     const line = (tag, ...cells) => el("tr", {}, ...cells.map((cell) => el(tag, {}, cell)));
     this.element.replaceChildren(
       el(

@@ -16,7 +16,6 @@ from kicviz.plots.text import plain
 from kicviz.view import palette
 
 _SIDE = 440
-_BANDS = 12
 
 
 def contour_traces(
@@ -25,10 +24,11 @@ def contour_traces(
     """Filled contours of log₁₀ scores over ``span``, and the red contour at the level ``cut``."""
     x, y = view.axes(len(surface))
     common = {"x": x, "y": y, "z": surface.astype(np.float32), "hoverinfo": "skip"}
-    low, high = span
+    colours = palette.BANDS["light"]
+    (low, high), step = span, (span[1] - span[0]) / len(colours)
     bands = go.Contour(
-        contours={"start": low, "end": high, "size": (high - low) / _BANDS},
-        colorscale=list(palette.FIELD["light"]),
+        contours={"start": low + step, "end": high - step, "size": step},
+        colorscale=colours,
         line={"width": 0.3, "color": palette.MUTED},
         showscale=False,
         **common,

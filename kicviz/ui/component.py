@@ -5,23 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from kicviz.paths import ASSETS
-from kicviz.view import palette
+from kicviz.view.assets import styles
+from kicviz.view.palette import FOR_VIEWS
 
-_CSS = (ASSETS / "css" / "views.css").read_text(encoding="utf-8")
 _LOADER = """
 export default async (component) => {
-  const { mount } = await import(new URL("_kicviz/js/mount.js", location.href));
-  return mount(component);
+  const { render } = await import(new URL("_kicviz/js/streamlit.js", location.href));
+  return render(component);
 };
 """
-_PALETTE = {
-    "cut": palette.CUT,
-    "selected": palette.SELECTED,
-    "classes": palette.CLASSES,
-    "field": palette.FIELD,
-    "score": palette.SCORE,
-}
 
 
 def mount(view: str, data: dict[str, Any], *, key: str, on_event: Callable[[Any], None]) -> None:
@@ -35,6 +27,6 @@ def mount(view: str, data: dict[str, Any], *, key: str, on_event: Callable[[Any]
             on_event(event["value"])
 
     # The registry belongs to the running server, so this cannot be done once on import.
-    component = st.components.v2.component("kicviz_view", css=_CSS, js=_LOADER)
-    data = {**data, "module": view, "palette": _PALETTE}
+    component = st.components.v2.component(f"kicviz_{view}", css=styles(view), js=_LOADER)
+    data = {"view": view, "palette": FOR_VIEWS, "data": data}
     component(key=key, data=data, default={"event": None}, on_event_change=heard)

@@ -20,16 +20,14 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import BaseRoute, Route
 
 from kicviz.errors import KicvizError, KicvizWarning
-from kicviz.paths import ASSETS
 from kicviz.stopping import Stopped, checked_by
 from kicviz.ui import published
 from kicviz.ui.allocator import keep_heap_small
-from kicviz.view import frames
+from kicviz.view.assets import SCRIPTS
+from kicviz.view.questions import QUESTIONS
 
 ROUTER = Path(__file__).with_name("router.py")
 
-_QUESTIONS = {"points": frames.points, "frame": frames.frame, "row": frames.row}
-_SCRIPTS = {path.name: path for path in (ASSETS / "js").glob("*.js")}
 _LONGEST_REQUEST = 2**16
 # Floats hardly compress, and naming an encoding keeps the server from spending time on trying.
 _ANSWER_HEADERS = {"Cache-Control": "no-store", "Content-Encoding": "identity"}
@@ -54,7 +52,7 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
 
 
 def _script(request: Request) -> Response:
-    path = _SCRIPTS.get(request.path_params["name"])
+    path = SCRIPTS.get(request.path_params["name"])
     if path is None:
         return Response(status_code=404)
     return Response(path.read_bytes(), 200, {"Cache-Control": "no-cache"}, "text/javascript")
@@ -62,7 +60,7 @@ def _script(request: Request) -> Response:
 
 async def _ask(request: Request) -> Response:
     query = await _read_query(request)
-    question = _QUESTIONS.get(request.path_params["question"])
+    question = QUESTIONS.get(request.path_params["question"])
     if query is None or question is None:
         return JSONResponse({"error": "The request was not understood."}, 400)
     scene = published.find(query.get("scene", ""))

@@ -21,7 +21,7 @@ from kicviz.ui.opening import open_dataset, open_scene, progress_bar, shared_que
 from kicviz.ui.text import literal, show_notes
 from kicviz.ui.waiting import stops_when_left
 from kicviz.view import settings
-from kicviz.view.frames import packed
+from kicviz.view.packing import packed
 from kicviz.view.settings import Query
 
 _SWEEPS = {"sigma": "KIC-RBF: C × σ", "d": "KIC: C × d"}

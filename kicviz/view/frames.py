@@ -3,11 +3,9 @@
 Each takes a scene and parameters spelled as in the URL, and returns what JSON can carry.
 """
 
-import base64
-from typing import Any
-
 import numpy as np
 
+from kicviz.engine import jobs
 from kicviz.engine.colouring import colouring
 from kicviz.engine.panels import GRID, MOST_FLAGGED, Fit, log_scores
 from kicviz.engine.scene import Scene
@@ -15,17 +13,11 @@ from kicviz.errors import KicvizError
 from kicviz.scoring.kic import KernelInverseChristoffel
 from kicviz.view import settings
 from kicviz.view.images import image_uri
+from kicviz.view.packing import Answer, packed
 from kicviz.view.settings import Query
-
-Answer = dict[str, Any]
 
 MOST_PLACED = 300
 _PREVIEW_GRID = 64
-
-
-def packed(values: np.ndarray, dtype: str = "<f4") -> str:
-    """An array's bytes as text, to be read back by ``unpack`` in assets/js/server.js."""
-    return base64.b64encode(np.ascontiguousarray(values, dtype=dtype).data).decode()
 
 
 def points(scene: Scene, query: Query) -> Answer:
@@ -107,9 +99,10 @@ def _probe(fit: Fit, query: Query) -> Answer | None:
     if not len(at) or not isinstance(model := fit.model(), KernelInverseChristoffel):
         return None
     score = float(model.outlier_score(at)[0])
+    weights = jobs.run(None, lambda: model.ridge_weights(at), fit.lane)
     return {
         "at": at[0].tolist(),
-        "weights": packed(model.ridge_weights(at)[0, fit.scene.drawn]),
+        "weights": packed(weights[0, fit.scene.drawn]),
         "score": score,
         "left": score * model.rho_ / len(model.support_),
     }

@@ -1,5 +1,9 @@
 """The colours that every picture shares. Red is kept for the cut and for what lies beyond it."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 CUT = "#e5303c"
 ACCENT = "#3b7ddd"
 SELECTED = "#f5a300"
@@ -28,6 +32,28 @@ FIELD = {
 SCORE = {
     "light": ("#cfdcec", "#79a8dc", "#6a5fc9", "#8a1f8c", "#45063f"),
     "dark": ("#27364f", "#3565ad", "#8474e0", "#ea86d4", "#ffe9c2"),
+}
+
+
+def _blend(stops: Sequence[str], count: int) -> list[str]:
+    """``count`` colours at even steps along ``stops``."""
+    channels = np.array([list(bytes.fromhex(stop[1:])) for stop in stops]).T
+    places = np.linspace(0, len(stops) - 1, count)
+    blended = np.transpose([np.interp(places, range(len(stops)), values) for values in channels])
+    return ["#" + bytes(colour).hex() for colour in blended.round().astype(int).tolist()]
+
+
+# A landscape's bands, on a canvas and in a figure: these colours share out its span evenly.
+BANDS = {mode: _blend(stops, 12) for mode, stops in FIELD.items()}
+
+# The Palette of assets/js/theme.js.
+FOR_VIEWS = {
+    "cut": CUT,
+    "selected": SELECTED,
+    "muted": MUTED,
+    "classes": CLASSES,
+    "bands": BANDS,
+    "shades": {mode: _blend(stops, 48) for mode, stops in SCORE.items()},
 }
 
 CONFIG = {"showSendToCloud": False, "displaylogo": False}

@@ -53,9 +53,12 @@ def drag(page, *places):
     page.mouse.up()
 
 
+def pixels_of(locator):
+    return np.asarray(Image.open(io.BytesIO(locator.screenshot())).convert("RGB"), dtype=int)
+
+
 def picture_of(page, name):
-    shot = panel(page, name).locator(".plot").screenshot()
-    return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB"), dtype=int)
+    return pixels_of(panel(page, name).locator(".plot"))
 
 
 def red_line(page, name):

@@ -13,6 +13,9 @@ def test_a_wheel_outside_the_checkout_shows_the_same_first_screen(
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=Path(__file__).parents[2], check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    shipped = {path.name for path in (tmp_path / "site").rglob("*")}
+    assert "explorer.js" in shipped
+    assert shipped.isdisjoint({"node_modules", "package.json", "tsconfig.json", "biome.json"})
     visit(page, server)
     expected = pictures(page)
 

@@ -12,9 +12,10 @@ from kicviz.plots.lessons import surface_figure
 from kicviz.scoring.methods import METHODS
 from kicviz.ui import url
 from kicviz.ui.charts import show_chart
-from kicviz.ui.explorer import Mode, show_panels
+from kicviz.ui.explorer import show_panels
 from kicviz.ui.published import publish
 from kicviz.view import settings
+from kicviz.view.explorer import Mode
 from kicviz.view.settings import Query
 
 _SHAPES = ("ring", "moons")

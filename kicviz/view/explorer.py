@@ -1,0 +1,85 @@
+"""What assets/js/explorer.js is given, and what its events mean for a link."""
+
+import dataclasses
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, Literal
+
+from kicviz.engine.panels import Panel, columns_for
+from kicviz.engine.scene import Scene
+from kicviz.view import settings
+from kicviz.view.frames import MOST_PLACED
+from kicviz.view.settings import Query, Slider
+
+Mode = Literal["select", "look", "probe", "edit"]
+
+
+def explorer_data(
+    scene: Scene,
+    panels: Sequence[Panel],
+    sliders: Sequence[Slider],
+    query: Query,
+    *,
+    hidden: Collection[str] = (),
+    mode: Mode = "select",
+    seen: int = 0,
+    pictures: int = 0,
+) -> dict[str, Any]:
+    """``panels`` of ``scene``, as ``query`` says.
+
+    Parameters
+    ----------
+    hidden : the sliders that keep their values but are not shown.
+    mode : what a click does: select rows, nothing, move a probe, or add and remove points.
+    seen : the ``count`` of the view's last event that ``query`` takes account of.
+    pictures : a count; each time that it rises, the view saves itself as a PNG.
+    """
+    names = {slider.setting: slider.name for slider in sliders}
+    return {
+        "scene": scene.key,
+        "home": list(scene.home),
+        "onMap": scene.on_map,
+        "notes": [scene.description, *scene.notes],
+        "columns": columns_for(len(panels)),
+        "mode": mode,
+        "mostPlaced": MOST_PLACED,
+        "sliders": [dataclasses.asdict(s) for s in sliders if s.name not in hidden],
+        "panels": [
+            {
+                "name": panel.name,
+                "label": panel.method.label,
+                "summary": panel.method.summary,
+                "follows": [names[setting] for setting in panel.follows],
+                "scale": panel.colour_scale,
+            }
+            for panel in panels
+        ],
+        "state": _state(scene, sliders, query, mode),
+        "seen": seen,
+        "pictures": pictures,
+    }
+
+
+def link_changes(state: Mapping[str, Any], sliders: Sequence[Slider]) -> dict[str, str | None]:
+    """An event's ``state`` as a link's parameters. Defaults and empty lists are None."""
+    defaults = {slider.name: slider.default for slider in sliders}
+    return {name: _spell(value, defaults.get(name)) for name, value in state.items()}
+
+
+def _state(scene: Scene, sliders: Sequence[Slider], query: Query, mode: Mode) -> dict[str, Any]:
+    state: dict[str, Any] = {slider.name: slider.read(query) for slider in sliders}
+    view = settings.read_view(scene, query)
+    state["view"] = [] if view == scene.home else list(view)
+    if mode == "select":
+        state["rows"] = scene.row_numbers[settings.read_rows(scene, query)].tolist()
+        state["lasso"] = settings.read_lasso(query).ravel().tolist()
+    elif mode == "probe":
+        state["probe"] = settings.read_points(query.get("probe"), 1).ravel().tolist()
+    elif mode == "edit":
+        state["points"] = settings.read_points(query.get("points"), MOST_PLACED).ravel().tolist()
+    return state
+
+
+def _spell(value: float | list[float], default: float | None) -> str | None:
+    if isinstance(value, list):
+        return ",".join(f"{number:.10g}" for number in value) or None
+    return None if value == default else f"{value:.10g}"
