@@ -106,10 +106,10 @@ def _explained(kind: str) -> Iterator[None]:
         raise KicvizError(message) from error
 
 
-def _read_text(name: str, data: bytes, reading: Reading) -> tuple[str, Table]:
+def _read_text(name: str, data: bytes, reading: Reading, kind: str = "") -> tuple[str, Table]:
     with _explained("text"):
         text, encoding, notes = to_utf8(data, reading.encoding)
-    kind, ending = text_format(text), PurePath(name).suffix.lower()
+    kind, ending = kind or text_format(text), PurePath(name).suffix.lower()
     if not re.search(rb"\S", text):
         raise KicvizError("The file is empty.")
     if kind == "delimited text" and is_mislabelled(kind, ending):
@@ -120,6 +120,10 @@ def _read_text(name: str, data: bytes, reading: Reading) -> tuple[str, Table]:
         with _explained(kind):
             table = _READERS[kind](text, reading)
     except InvalidJsonError as error:
+        if ending in (".csv", ".tsv") and re.match(
+            rb"\[[^\s\[{]", text
+        ):  # A header such as [1],[2].
+            return _read_text(name, data, reading, "delimited text")
         if not notes:  # The encoding was no guess.
             raise
         for other in _DOUBLE_BYTE:

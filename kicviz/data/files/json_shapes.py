@@ -1,14 +1,13 @@
 """Find the tables in a JSON document: lists of records, lists of rows, or named columns."""
 
 import itertools
-import json
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from kicviz.data.files import limits
 from kicviz.data.files.json_records import Records
+from kicviz.data.files.json_standards import cube_records, flat_feature, is_cube, is_feature
+from kicviz.data.files.objects import is_number
 from kicviz.data.files.wording import quote, quote_all
 
 Found = Iterator[tuple[str, Records]]
@@ -20,7 +19,6 @@ _NAME_KEYS = (
     *("columns", "column_names", "columnNames", "columnHeaders", "cols", "fields"),
     *("header", "headers", "feature_names", "names", "schema"),
 )
-_AXES = ("longitude", "latitude", "altitude")
 
 
 def find_tables(document: Any) -> dict[str, Records]:
@@ -40,15 +38,17 @@ def _search(value: Any, path: tuple[str, ...], parent: dict) -> Found:
         types = set(map(type, value)) - {type(None)}
         if types == {dict} or types == {list} or (not path and not types & {dict, list}):
             yield name, _rows(value, parent)
-            if len(value) == 1 and path:  # A lone record may be no more than a wrapper.
+            if len(value) == 1:  # A lone record may be no more than a wrapper.
                 children = enumerate(value)
+            elif types == {dict}:
+                yield from _groups([record for record in value if record], path)
         elif len(value) <= 3:  # Such as details of the page, and then its records.
             children = enumerate(value)
         elif types & {dict, list} and not path:
             yield name, _rows(value, parent)
     elif isinstance(value, dict):
-        if _is_cube(value):
-            yield name, _cube(value)
+        if is_cube(value):
+            yield name, cube_records(value)
         elif _is_grid(value):
             yield from _grid(value, name)
         else:
@@ -60,6 +60,33 @@ def _search(value: Any, path: tuple[str, ...], parent: dict) -> Found:
         owner = value if isinstance(value, dict) else {}
         for key, child in children:
             yield from _search(child, (*path, str(key)), owner)
+
+
+def _groups(records: list[dict], path: tuple[str, ...]) -> Found:
+    """The records within records, each beside the single values of its group.
+
+    They count as the larger table only if the groups have no numbers of their own.
+    """
+    for key, first in records[0].items() if records else ():
+        if not (_holds_rows(first) and all(isinstance(own.get(key), list) for own in records)):
+            continue
+        if not all(isinstance(row, dict) for own in records for row in own[key]):
+            continue
+        shared = [
+            {k: v for k, v in own.items() if not isinstance(v, dict | list)} for own in records
+        ]
+        has_numbers = any(is_number(cell) for own in shared for cell in own.values())
+        rows = sum(len(own[key]) for own in records)
+        size = 0 if has_numbers else rows * (len(first[0]) + len(records[0]))
+        yield ".".join((*path, key)), Records(_joined(shared, records, key), size)
+
+
+def _joined(shared: list[dict], records: list[dict], key: str) -> Iterator[list[dict]]:
+    yield [
+        common | {f"{key}.{k}" if k in common else k: v for k, v in row.items()}
+        for common, own in zip(shared, records, strict=True)
+        for row in own[key]
+    ]
 
 
 def _holds_rows(value: Any) -> bool:
@@ -76,9 +103,9 @@ def _rows(rows: list[Any], parent: dict) -> Records:
     first = next((row for row in rows if row), None)
     width = len(first) if isinstance(first, dict | list) else 1
     records = Records([rows], len(rows) * width)
-    if rows is parent.get("features") and all(_is_feature(row) for row in rows):
-        records.batches = [[_flat_feature(row) for row in rows]]
-        records.size = len(rows) * len(_flat_feature(rows[0]))
+    if rows is parent.get("features") and all(is_feature(row) for row in rows):
+        records.batches = [[flat_feature(row) for row in rows]]
+        records.size = len(rows) * len(flat_feature(rows[0]))
     elif isinstance(first, list):
         fitting = (names for names in _name_lists(parent) if len(names) == width)
         records.names = [_column_name(name) for name in next(fitting, [])]
@@ -109,24 +136,6 @@ def _column_name(name: Any) -> str:
     if isinstance(name, dict):
         name = next((name[key] for key in ("name", "label", "text", "id") if name.get(key)), "")
     return " ".join(map(str, name)) if isinstance(name, list) else str(name)
-
-
-def _is_feature(row: Any) -> bool:
-    return isinstance(row, dict) and ("properties" in row or "attributes" in row)
-
-
-def _flat_feature(feature: dict) -> dict[str, Any]:
-    """A feature of GeoJSON or ArcGIS as its properties, and the coordinates of a point."""
-    record = dict(feature.get("properties") or feature.get("attributes") or {})
-    if "id" in feature:
-        record["feature.id" if "id" in record else "id"] = feature["id"]
-    geometry = feature.get("geometry") or {}
-    if geometry.get("type") == "Point":
-        for axis, value in zip(_AXES, geometry.get("coordinates") or (), strict=False):
-            record[f"geometry.{axis}" if axis in record else axis] = value
-    elif geometry:
-        record["geometry"] = geometry if "x" in geometry else json.dumps(geometry)
-    return record
 
 
 def _named_columns(value: dict, name: str) -> Found:
@@ -190,30 +199,3 @@ def _grid(value: dict[str, dict], name: str) -> Found:
     first, second = (by_outer, by_inner) if for_outer > for_inner else (by_inner, by_outer)
     yield name, first
     yield f"{name} transposed", second
-
-
-def _is_cube(value: dict) -> bool:
-    return {"dimension", "value"} <= value.keys() and isinstance(value["dimension"], dict)
-
-
-def _cube(cube: dict) -> Records:
-    """JSON-stat, as statistical offices publish it: one row for each value."""
-    names = cube.get("id") or cube["dimension"]["id"]
-    levels = []
-    for name in names:
-        category = cube["dimension"][name]["category"]
-        labels = category.get("label", {})
-        order = category.get("index") or list(labels)
-        codes = sorted(order, key=order.__getitem__) if isinstance(order, dict) else order
-        levels.append([labels.get(code, code) for code in codes])
-    values = cube["value"]
-    limits.check_shape(len(values), len(names) + 1)
-    steps = [math.prod(map(len, levels[k + 1 :])) for k in range(len(levels))]
-    given = (
-        ((int(k), v) for k, v in values.items()) if isinstance(values, dict) else enumerate(values)
-    )
-    rows = [
-        [*(own[i // step % len(own)] for own, step in zip(levels, steps, strict=True)), value]
-        for i, value in sorted(given)
-    ]
-    return Records([rows], len(rows) * (len(names) + 1), [*names, "value"], categories=names)

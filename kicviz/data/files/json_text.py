@@ -71,6 +71,8 @@ def _line_batches(data: bytes, comments: list[int]) -> Iterator[list[Any]]:
         try:
             batch = json.loads(b"[" + b",".join(line for line in lines if line.strip()) + b"]")
         except json.JSONDecodeError:
+            batch = None
+        if batch is None or not set(map(type, batch)) <= {dict, list}:
             batch = _values(b"".join(lines).decode(), line_number, comments)
         if batch and isinstance(batch[0], list) and all(isinstance(c, dict) for c in batch[0]):
             batch = [own for page in batch for own in (page if isinstance(page, list) else [page])]
@@ -89,6 +91,8 @@ def _values(text: str, first_line: int, comments: list[int]) -> list[Any]:
         if between.end() == len(text):
             return values
         try:
+            if text[between.end()] not in "{[":
+                raise json.JSONDecodeError("Expecting an object or an array", text, between.end())
             value, at = _DECODER.raw_decode(text, between.end())
         except json.JSONDecodeError as error:
             raise _invalid(error, first_line) from None

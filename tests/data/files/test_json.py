@@ -54,6 +54,8 @@ DOCUMENTS = {
     "header row": [NAMES, *([str(cell) for cell in row] for row in ROWS)],
     "named lists": {"lat": 1.5, "units": {"a": "m"}, "hourly": FRAME.to_dict("list")},
     "by date": {"about": {"x": "y"}, "days": {f"2024-01-{i + 10}": RECORDS[i] for i in range(12)}},
+    "lone wrapper": [{"id": 4, "rows": RECORDS}],
+    "groups": {"series": [{"id": f"S{i}", "data": RECORDS[i : i + 6]} for i in (0, 6)]},
     "ArcGIS": {"fields": DESCRIBED, "features": [{"attributes": own} for own in RECORDS]},
 }
 
@@ -124,6 +126,10 @@ def test_vectors_in_records(load):
     content = "\n".join(json.dumps({"text": "t", "v": row}) for row in ROWS)
     data = load(content, "x.jsonl")
     assert (data.feature_names, data.X.tolist()) == (("v[0]", "v[1]", "v[2]"), ROWS)
+
+
+def test_a_header_in_brackets_is_no_json(load):
+    assert load("[1],[2]\n1.5,2\n3,4.5\n", header_rows=1).X.tolist() == [[1.5, 2], [3, 4.5]]
 
 
 def test_a_broken_line_is_named(load):
