@@ -10,7 +10,8 @@ from sklearn.preprocessing import PolynomialFeatures
 
 from benchmarks.common import grid_over, map_points, textbook
 from kicviz.arrays import Floats
-from kicviz.view.settings import C_STEPS, MOST_DEGREE, SIGMA_STEPS
+from kicviz.scoring.parameters import PARAMETERS
+from kicviz.view.settings import MOST_DEGREE
 
 SIDE, TOP = 150, 50
 
@@ -51,8 +52,8 @@ def figure(title: str, scores: Floats, surface: Floats) -> go.Figure:
 st.set_page_config(layout="wide")
 first, second, third = st.columns(3)
 d = first.select_slider("Degree d", range(1, MOST_DEGREE + 1), 5)
-C = second.select_slider("Fit C", C_STEPS, 500.0)
-sigma = third.select_slider("Width σ", SIGMA_STEPS, 0.18)
+C = second.select_slider("Fit C", PARAMETERS["C"].steps, 500.0)
+sigma = third.select_slider("Width σ", PARAMETERS["sigma"].steps, 0.18)
 first.plotly_chart(figure(f"d = {d}", *ic(d)))
 second.plotly_chart(figure(f"d = {d} · C = {C:,.10g}", *kic(d, None, C)))
 third.plotly_chart(figure(f"σ = {sigma:g} · C = {C:,.10g}", *kic(1, sigma, C)))

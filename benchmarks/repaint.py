@@ -12,9 +12,14 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.browser import KICVIZ, PANELS, launch_chromium, running
 from benchmarks.common import print_machine, print_table
-from kicviz.view.settings import C_STEPS, MOST_DEGREE, SIGMA_STEPS
+from kicviz.scoring.parameters import PARAMETERS
+from kicviz.view.settings import MOST_DEGREE
 
-STOPS = {"d": tuple(range(1, MOST_DEGREE + 1)), "C": C_STEPS, "σ": SIGMA_STEPS}
+STOPS = {
+    "d": tuple(range(1, MOST_DEGREE + 1)),
+    "C": PARAMETERS["C"].steps,
+    "σ": PARAMETERS["sigma"].steps,
+}
 START = {"d": 5, "C": 500, "σ": 0.18}
 MOVES = (
     *(("d", d) for d in (2, 8, 3, 7, 4)),

@@ -3,6 +3,7 @@
 from kicviz.data.catalogue import load_dataset
 from kicviz.data.files.load import load_file
 from kicviz.data.scaling import scale
+from kicviz.engine.detector import Detector
 from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.scoring.auto import AutoChristoffel
 from kicviz.scoring.baselines.distance import KNN, KSP, KSP2
@@ -18,6 +19,7 @@ __all__ = [
     "KSP2",
     "LOF",
     "AutoChristoffel",
+    "Detector",
     "IForest",
     "InverseChristoffel",
     "KernelInverseChristoffel",

@@ -14,7 +14,7 @@ MAY_IMPORT = {
     "engine": {"scoring", "data"},
     "paper": {"engine", "scoring", "data"},
     "view": {"engine", "scoring", "data"},
-    "cli": {"paper", "engine", "scoring", "data"},
+    "cli": {"ui", "paper", "engine", "scoring", "data"},
     "plots": {"view", "paper", "engine", "scoring", "data"},
     "ui": {"plots", "view", "paper", "engine", "scoring", "data"},
 }

@@ -1,7 +1,8 @@
-"""The `kicviz` command: start the app, score a file, or run the paper's benchmark."""
+"""The `kicviz` command: start the app, check or score a file, or run the paper's benchmark."""
 
 import argparse
 import importlib
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,7 +12,8 @@ from typing import NoReturn
 from kicviz.errors import KicvizError, KicvizWarning
 
 _COMMANDS = {
-    "score": "Score a file's rows and write them as CSV.",
+    "check": "Say which values in a file look wrong.",
+    "score": "Write a file's rows with a score, a rank and a flag.",
     "benchmark": "Run the paper's benchmark.",
 }
 
@@ -55,4 +57,15 @@ def _run(words: list[str]) -> int:
         parser.add_argument("--version", action="version", version=f"kicviz {version('kicviz')}")
     command = importlib.import_module(f"kicviz.cli.{name}")
     command.add_arguments(parser)
-    return int(command.run(parser.parse_args(words)))
+    return int(command.run(parser.parse_args(_join_codes(words))))
+
+
+def _join_codes(words: list[str]) -> list[str]:
+    """argparse would take the value in `--na-values -999,-200` for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--na-values"] and not re.match(r"--[a-z]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

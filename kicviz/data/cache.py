@@ -3,6 +3,7 @@
 import contextlib
 import os
 import secrets
+import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -21,13 +22,26 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
     """Open a file that replaces ``path`` only once the block has ended without an error."""
     partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
     try:
-        with partial.open("xb") as file:
+        with partial.open("x+b") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write to a path that a person named: atomically, through a link, and keeping its mode."""
+    if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
+        with path.open("wb") as stream:
+            yield stream
+        return
+    with atomic_write(Path(os.path.realpath(path))) as file:
+        if path.exists():
+            shutil.copymode(path, file.name)
+        yield file
 
 
 def cached_arrays(kind: str, key: str, compute: Callable[[], Arrays]) -> Arrays:

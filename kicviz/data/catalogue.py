@@ -1,7 +1,7 @@
 """The data sets that kicviz knows by name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -29,7 +29,7 @@ class Entry:
     p: int
     credit: str
     description: str
-    recipe: Callable[..., recipes.Fields] = field(repr=False)
+    recipe: Callable[..., recipes.Fields | Dataset] = field(repr=False)
     caveat: str = ""
 
 
@@ -54,6 +54,12 @@ _ENTRIES = (
     Entry("wine", "Wine", EXAMPLES, 178, 13, "Forina et al.; UCI repository; scikit-learn",
           "The chemistry of wines from three cultivars.",
           recipes.wine),
+    Entry("cars", "Cars", EXAMPLES, 406, 6, "Ramos and Donoho; StatLib",
+          "Cars of 1970 to 1982, with names, dates, origins and gaps.",
+          partial(recipes.bundled_table, "cars.json")),
+    Entry("penguins", "Penguins", EXAMPLES, 344, 5, "Gorman, Horst and Hill; Palmer Station",
+          "Measurements of three species of penguin, with categories and gaps.",
+          partial(recipes.bundled_table, "penguins.csv")),
 
     Entry("ring", "Ring", SHAPES, 500, 2, _GENERATED,
           "A ring with 8 planted outliers, 3 of them in its hole.",
@@ -145,5 +151,7 @@ def load_dataset(name: str, progress: Progress | None = None) -> Dataset:
     """
     entry = find_entry(name)
     fields = entry.recipe(fetch(DOWNLOADS[name], progress)) if name in DOWNLOADS else entry.recipe()
+    if isinstance(fields, Dataset):
+        return replace(fields, name=name, title=entry.title, credit=entry.credit, private=False)
     notes = (entry.caveat,) if entry.caveat else ()
     return Dataset(name, entry.title, credit=entry.credit, notes=notes, **fields)

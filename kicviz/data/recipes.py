@@ -9,6 +9,8 @@ from scipy.io import arff, loadmat
 from sklearn import datasets
 
 from kicviz.arrays import Bools, Floats
+from kicviz.data.dataset import Dataset
+from kicviz.data.files.load import load_file
 from kicviz.data.scaling import Scaling
 from kicviz.paths import ASSETS
 
@@ -38,6 +40,11 @@ def mnist(n: int, dtype: type[np.floating] = np.float64) -> Fields:
         image_shape=_MNIST_SHAPE,
         map=_bundled("mnist_tsne")["map"][:n].astype(np.float64),
     )
+
+
+def bundled_table(name: str) -> Dataset:
+    """A table that is read as a person's own file would be."""
+    return load_file(_BUNDLE / name)
 
 
 def digits() -> Fields:

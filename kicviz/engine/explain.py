@@ -12,10 +12,10 @@ from kicviz.data.scaling import fit_scaler
 from kicviz.engine import jobs
 from kicviz.engine.attribution import attribute, most_moved_singly
 from kicviz.engine.maps import sample_rows
-from kicviz.engine.panels import log_scores
-from kicviz.engine.result import Result, Scored
+from kicviz.engine.panels import Fit, log_scores
+from kicviz.engine.scene import Scene
 from kicviz.errors import KicvizError
-from kicviz.scoring.base import Scorer
+from kicviz.scoring.base import RecordScorer, Scorer
 from kicviz.scoring.ic import InverseChristoffel
 from kicviz.scoring.kic import KernelInverseChristoffel
 from kicviz.scoring.memory import blocks, in_blocks
@@ -77,21 +77,21 @@ class Explanation:
     notes: tuple[str, ...]
 
 
-def has_own_features(result: Result) -> bool:
+def has_own_features(scene: Scene) -> bool:
     """Whether the scored columns are the data's own, as they also are on a map of 2-D data."""
-    return not result.on_map or result.feature_names == result.dataset.feature_names
+    return not scene.on_map or scene.feature_names == scene.dataset.feature_names
 
 
-def explain(result: Result, panel: Scored, index: int) -> Explanation:
-    """Explain row ``index`` of ``result.X``."""
-    model = panel.model()
+def explain(fit: Fit, index: int) -> Explanation:
+    """Explain row ``index`` of ``scene.X``."""
+    scene, model, scores = fit.scene, fit.model(), fit.outcome.ranking.scores
     degree = model.degree if isinstance(model, InverseChristoffel) else 0
-    lane = jobs.lane_for(result.X, degree, ic=degree > 0)
-    return jobs.run(None, lambda: _explain(result, panel, model, index), lane)
+    lane = jobs.lane_for(scene.X, degree, ic=degree > 0)
+    return jobs.run(None, lambda: _explain(scene, scores, model, index), lane)
 
 
-def _explain(result: Result, panel: Scored, model: Scorer, index: int) -> Explanation:
-    X = result.X
+def _explain(scene: Scene, fitted: Floats, model: Scorer, index: int) -> Explanation:
+    X = scene.X
     n, p = X.shape
     if n < 3:
         raise KicvizError("An explanation needs at least 3 rows.")
@@ -104,16 +104,18 @@ def _explain(result: Result, panel: Scored, model: Scorer, index: int) -> Explan
     others = sample[sample != index]
     if (distances[others] > 0).mean() > 0.5:
         others = others[distances[others] > 0]
-    scores = panel.ranking.scores[others]
+    scores = fitted[others]
     ordinary = others[scores <= np.quantile(scores, _ORDINARY)]
     references = ordinary[np.argsort(distances[ordinary], kind="stable")[:_REFERENCES]]
     with np.errstate(all="ignore"):
+        if isinstance(model, RecordScorer):  # It was fitted on records, not on these features.
+            model = _refit(model, X[sample], n)
         without = _refit(model, X[others], n - 1)
         added = np.nan_to_num(attribute(without.outlier_score, x, X[references]), posinf=1e300)
         left_out = without.outlier_score(x[None])[0]
         shares = added / (np.abs(added).sum() or 1.0)
         leading = np.argsort(-shares, kind="stable")[:LISTED]
-        through = _slice(result, model, index, leading[:2], others, distances[references[-1]])
+        through = _slice(scene, model, index, leading[:2], others, distances[references[-1]])
         rows, weights = _rebuilders(model, X, index, others, distances)
 
     notes = []
@@ -124,12 +126,12 @@ def _explain(result: Result, panel: Scored, model: Scorer, index: int) -> Explan
             f"The {singly:,} features that differ most were judged singly, the rest as one."
         )
     at_bottom = through.level_at_row <= np.quantile(through.levels, 0.02)
-    if at_bottom and left_out > _DEEP_DIP * panel.ranking.scores[index]:
+    if at_bottom and left_out > _DEEP_DIP * fitted[index]:
         notes.append(
             "The dip in the level sets is the row's own doing, as it is part of the fit. The "
             "shares come from a fit without it."
         )
-    columns = _own_units(result, leading)
+    columns = _own_units(scene, leading)
     values, usual = columns[index], _usual(columns)
     return Explanation(shares, leading, values, usual, rows, weights, through, tuple(notes))
 
@@ -149,10 +151,10 @@ def _usual(columns: Floats) -> Floats:
     return np.percentile(columns, [5, 50, 95], axis=0, method="nearest")
 
 
-def _own_units(result: Result, features: Ints) -> Floats:
-    if has_own_features(result):
-        return np.asarray(result.dataset.X[np.ix_(result.rows, features)], dtype=np.float64)
-    return result.X[:, features]
+def _own_units(scene: Scene, features: Ints) -> Floats:
+    if has_own_features(scene):
+        return np.asarray(scene.dataset.X[np.ix_(scene.rows, features)], dtype=np.float64)
+    return scene.X[:, features]
 
 
 def _refit(model: Scorer, X: Floats, n: int) -> Scorer:
@@ -184,15 +186,15 @@ def _rebuilders(
 
 
 def _slice(
-    result: Result, model: Scorer, index: int, features: Ints, others: Ints, reach: float
+    scene: Scene, model: Scorer, index: int, features: Ints, others: Ints, reach: float
 ) -> Slice:
     """``reach`` is the squared distance to the row's references, which sets the view on a map."""
-    if result.on_map:
+    if scene.on_map:
         features = np.sort(features)  # The same way up as the panels.
-    X, x = result.X, np.asarray(result.X[index], dtype=np.float64)
-    scaled, own = np.asarray(X[:, features], dtype=np.float64), _own_units(result, features)
+    X, x = scene.X, np.asarray(scene.X[index], dtype=np.float64)
+    scaled, own = np.asarray(X[:, features], dtype=np.float64), _own_units(scene, features)
     point = x[features]
-    if has_own_features(result):
+    if has_own_features(scene):
         low, high = np.percentile(scaled, [0.5, 99.5], axis=0)
         low, high = np.minimum(low, point), np.maximum(high, point)
         margin = np.where(high > low, 0.12 * (high - low), 1.0)

@@ -1,59 +1,68 @@
-"""A data set's rows, with all their columns, beside their scores, ranks and flags."""
+"""A table's rows, with all their columns, beside what was found in them."""
 
-import codecs
 import io
+from collections.abc import Collection, Sequence
 from pathlib import PurePath
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
-from kicviz.arrays import Bools, Ints
+from kicviz.arrays import Ints
 from kicviz.data.dataset import Dataset
+from kicviz.data.files.output.writer import Writer
 from kicviz.data.files.roles import MAP_COLUMNS
-from kicviz.data.files.writing import write_csv
-from kicviz.engine.ranking import Ranking
-from kicviz.engine.result import Result
+from kicviz.data.files.table import TEXT, Table
+from kicviz.data.files.writing import open_writer
+from kicviz.engine.panels import Fit
 
 Columns = dict[str, pa.Array]
 
 
-def score_columns(ranking: Ranking, flags: Bools, prefix: str = "") -> dict[str, np.ndarray]:
-    return {
-        f"{prefix}score": ranking.scores,
-        f"{prefix}rank": ranking.ranks,
-        f"{prefix}outlier": flags.astype(np.int8),
+def write_findings(
+    writer: Writer, table: Table, findings: pd.DataFrame, ending: str, *, explain: bool
+) -> dict[str, str]:
+    """Write a table's rows with their findings. Return the new names of columns that made way."""
+    original = dict(zip(table.names, table.cells, strict=True))
+    if ending.lower() == ".parquet":
+        original |= table.typed
+    unscored = findings["score"].isna().to_numpy()
+    added = {
+        "score": pa.array(findings["score"].to_numpy(), mask=unscored),
+        "rank": pa.array(findings["rank"].fillna(0).to_numpy(np.int64), mask=unscored),
+        "outlier": pa.array(findings["outlier"].to_numpy(np.int8), mask=unscored),
     }
+    blamed = None
+    if explain:
+        added["column"] = pa.array(findings["column"].array).cast(TEXT)
+        added["expected"] = pa.array(map(_spelled, findings["expected"]), TEXT)
+        added["reason"] = pa.array(findings["reason"].array).cast(TEXT)
+        blamed = pd.Index(table.names).get_indexer(findings["column"])
+    renamed = _make_way(original, added)
+    writer.write({renamed.get(name, name): own for name, own in original.items()} | added, blamed)
+    return renamed
 
 
-def beside_original(
-    dataset: Dataset, rows: Ints, added: dict[str, np.ndarray]
-) -> tuple[Columns, dict[str, str]]:
-    """Join columns for some rows of ``dataset.X`` to all the original rows and columns.
+def _spelled(value: object) -> str | None:
+    if isinstance(value, pd.Timestamp):
+        return str(value).removesuffix(" 00:00:00")
+    return f"{value:.15g}" if isinstance(value, float) else None if value is None else str(value)
 
-    The other rows get blanks. An original column whose name is needed gets the prefix ``input_``,
-    and these new names are returned too.
-    """
-    original = _original(dataset)
+
+def _make_way(original: Collection[str], added: Collection[str]) -> dict[str, str]:
+    """An original column whose name is needed gets the prefix ``input_``."""
     renamed = {}
     for name in [name for name in added if name in original]:
         renamed[name] = name
         while renamed[name] in original:
             renamed[name] = f"input_{renamed[name]}"
-    source = np.full(len(next(iter(original.values()))), -1)
-    source[dataset.row_numbers[rows] - 1] = np.arange(len(rows))
-    places = pa.array(source, mask=source < 0)
-    columns = {renamed.get(name, name): cells for name, cells in original.items()}
-    columns |= {name: pa.array(values).take(places) for name, values in added.items()}
-    return columns, renamed
+    return renamed
 
 
-def _original(dataset: Dataset) -> Columns:
-    if dataset.table is not None:
-        arrays = {str(name): pa.array(column.array) for name, column in dataset.table.items()}
-        return {
-            name: cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
-            for name, cells in arrays.items()
-        }
+def original_columns(dataset: Dataset) -> Columns:
+    """Every row and column that the data set was made of."""
+    if dataset.source:
+        return dict(zip(dataset.source.table.names, dataset.source.table.cells, strict=True))
     by_column = np.ascontiguousarray(dataset.X.T, dtype=np.float64)
     columns = dict(zip(dataset.feature_names, map(pa.array, by_column), strict=True))
     if dataset.classes is not None:
@@ -63,25 +72,38 @@ def _original(dataset: Dataset) -> Columns:
     return columns
 
 
-def result_csv(result: Result, *, selection_only: bool = False) -> bytes:
-    """Every panel's scores beside the original rows, and the map if that is what was scored."""
-    added = dict(zip(MAP_COLUMNS, result.X.T, strict=True)) if result.on_map else {}
-    for panel in result.panels:
-        added |= score_columns(panel.ranking, panel.ranking.flags(result.k), f"{panel.key}_")
-    if selection_only:
-        added = {"row": result.dataset.row_numbers[result.rows], **added}
-    columns, _ = beside_original(result.dataset, result.rows, added)
-    if selection_only:
-        chosen = pa.array(np.unique(added["row"][result.selection]) - 1)
+def panels_csv(fits: Sequence[Fit], k: int, selection: Ints | None = None) -> bytes:
+    """Every panel's scores beside the original rows, and the map if that is what was scored.
+
+    Rows that were not scored get blanks. With a ``selection``, only those indices are written.
+    """
+    scene = fits[0].scene
+    added = dict(zip(MAP_COLUMNS, scene.X.T, strict=True)) if scene.on_map else {}
+    for fit in fits:
+        ranking, key = fit.outcome.ranking, fit.panel.key
+        added[f"{key}_score"], added[f"{key}_rank"] = ranking.scores, ranking.ranks
+        added[f"{key}_outlier"] = ranking.flags(k).astype(np.int8)
+    if selection is not None:
+        added = {"row": scene.row_numbers, **added}
+
+    original = original_columns(scene.dataset)
+    renamed = _make_way(original, added)
+    source = np.full(len(next(iter(original.values()))), -1)
+    source[scene.row_numbers - 1] = np.arange(len(scene.rows))
+    places = pa.array(source, mask=source < 0)
+    columns = {renamed.get(name, name): cells for name, cells in original.items()}
+    columns |= {name: pa.array(values).take(places) for name, values in added.items()}
+    if selection is not None:
+        chosen = pa.array(np.unique(scene.row_numbers[selection]) - 1)
         columns = {name: cells.take(chosen) for name, cells in columns.items()}
     file = io.BytesIO()
-    write_csv(columns, file)
-    text = file.getvalue()
-    return text if text.isascii() else codecs.BOM_UTF8 + text  # Excel needs the mark for UTF-8.
+    with open_writer(file, ".csv", in_memory=True) as writer:
+        writer.write(columns)
+    return file.getvalue()
 
 
-def download_name(dataset: Dataset, what: str = "scores") -> str:
+def download_name(dataset: Dataset, what: str = "scores", ending: str = ".csv") -> str:
     """A name that browsers save unchanged."""
     stem = PurePath(dataset.name.removesuffix(".gz")).stem
     safe = "".join(character if character.isalnum() else "-" for character in stem)
-    return f"{safe.strip('-')[:80] or 'data'}-{what}.csv"
+    return f"{safe.strip('-')[:80] or 'data'}-{what}{ending}"

@@ -75,7 +75,7 @@ def make_map(dataset: Dataset, settings: MapSettings, progress: Progress | None 
         perplexity=settings.perplexity,
         seed=settings.seed,
         progress=progress,
-        on_disk=dataset.table is None,
+        on_disk=not dataset.private,
     )
     description = "t-SNE" if settings.projection == "tsne" else "PCA"
     return Map(scale(embedding.points, "map"), rows, description, notes=(*notes, *embedding.notes))

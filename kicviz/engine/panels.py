@@ -1,26 +1,30 @@
 """Panels: a method under the sliders' settings, fitted on a scene."""
 
-import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from kicviz.arrays import Floats
+from kicviz.data.files.wording import quote_all
 from kicviz.engine import jobs
+from kicviz.engine.detector import Detector
 from kicviz.engine.evaluation import auprc
 from kicviz.engine.memo import MEGABYTE, Memo
-from kicviz.engine.ranking import Ranking, rank
+from kicviz.engine.ranking import Ranking
 from kicviz.engine.scene import Scene, View
 from kicviz.errors import KicvizError
+from kicviz.scoring.auto import AutoChristoffel
 from kicviz.scoring.base import Scorer
 from kicviz.scoring.methods import Method
+from kicviz.scoring.parameters import PARAMETERS
 
 MOST_FLAGGED = 1_000
 GRID = 150
 
-SYMBOLS = {"degree": "d", "sigma": "σ", "C": "C", "keep": "keep"}
+SYMBOLS = {name: row.symbol for name, row in PARAMETERS.items() if row.steps}
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,11 @@ class Panel:
     def name(self) -> str:
         """As in a link: ``ic``, or ``ic:2`` with a pinned degree."""
         return f"{self.method.name}:{self.degree}" if self.degree else self.method.name
+
+    @property
+    def key(self) -> str:
+        """As in a column's heading: ``ic``, or ``ic_d2``."""
+        return self.name.replace(":", "_d")
 
     @property
     def label(self) -> str:
@@ -86,7 +95,7 @@ class Outcome:
     notes: tuple[str, ...]
 
 
-_models: Memo[Scorer] = Memo(450 * MEGABYTE)
+_detectors: Memo[Detector] = Memo(450 * MEGABYTE)
 _outcomes: Memo[Outcome] = Memo(150 * MEGABYTE)
 
 
@@ -102,17 +111,15 @@ class Fit:
     @cached_property
     def settings(self) -> dict[str, float]:
         """The estimator's own settings."""
-        settings = self.panel.shown_settings(self.sliders)
-        if "sigma" in settings and not self.scene.on_map:
-            settings["sigma"] *= math.sqrt(self.scene.X.shape[1])
-        return settings
+        shown, p = self.panel.shown_settings(self.sliders), self.scene.X.shape[1]
+        return {key: own * PARAMETERS[key].unit(p, self.scene.on_map) for key, own in shown.items()}
 
     @property
     def caption(self) -> str:
         """The settings as a panel shows them, such as ``d = 5 · C = 500``."""
         shown = self.panel.shown_settings(self.sliders)
         parts = [
-            f"{symbol} = {shown[name]:,.10g}" + " √p" * (name == "sigma" and not self.scene.on_map)
+            f"{symbol} = {shown[name]:,.10g}" + PARAMETERS[name].unit_name(self.scene.on_map)
             for name, symbol in SYMBOLS.items()
             if name in shown and (name, shown[name]) != ("keep", 1)
         ]
@@ -128,9 +135,12 @@ class Fit:
         degree = int(self.settings.get("degree", 0))
         return jobs.lane_for(self.scene.X, degree, ic=self.panel.method.name == "ic")
 
+    def detector(self) -> Detector:
+        """The fitted detector. Only the bounded cache keeps it, since it may be very large."""
+        return _detectors.get(self._key, self._fit, self.lane)
+
     def model(self) -> Scorer:
-        """The fitted estimator. Only the bounded cache keeps it, since it may be very large."""
-        return _models.get(self._key, self._fit, self.lane)
+        return self.detector().run.model
 
     @property
     def outcome(self) -> Outcome:
@@ -155,24 +165,30 @@ class Fit:
         lane = jobs.SMALL if self.lane is jobs.SMALL else jobs.SURFACES
         return jobs.run(("surface", self._key, view, size), compute, lane)
 
-    def _fit(self) -> Scorer:
-        X = self.scene.X
-        return self.panel.method.make(X.shape[1], **self.settings, random_state=0).fit(X)
+    def _fit(self) -> Detector:
+        return Detector(self.panel.method.name, **self.settings).fit(self.scene.scored)
 
     def _summarise(self) -> Outcome:
-        scene, model = self.scene, self.model()
-        scores = model.decision_scores_
-        ranking = rank(scores, scene.X)
-        border = model.outlier_score(scene.home.grid(3)) if scene.on_map else None
-        labels = scene.is_outlier
-        summary = getattr(model, "summary_", None)
+        scene, run = self.scene, self.detector().run
+        scores, labels = run.ranking.scores, scene.is_outlier
+        border = run.model.outlier_score(scene.home.grid(3)) if scene.on_map else None
+        context = [own.field.name for own in run.preparation.codings if not own.feature]
         return Outcome(
-            ranking,
-            leaders=scene.locate(ranking.order[:MOST_FLAGGED]),
+            run.ranking,
+            leaders=scene.locate(run.ranking.order[:MOST_FLAGGED]),
             span=colour_span(scores, border),
             auprc=None if labels is None else auprc(labels, scores),
-            notes=(*model.notes_, summary) if summary else tuple(model.notes_),
+            notes=(*run.notes, *[f"It also uses {quote_all(context)}."] * bool(context)),
         )
+
+
+def suggested_settings(scene: Scene) -> dict[str, Any]:
+    """The single method and settings that best agree with ``auto`` on the scene's features."""
+
+    def compute() -> dict[str, Any]:
+        return dict(AutoChristoffel().fit(scene.X).suggestion_)
+
+    return dict(jobs.run((scene.key, "suggestion"), compute, jobs.lane_for(scene.X)))
 
 
 def log_scores(scores: Floats) -> Floats:

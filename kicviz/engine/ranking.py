@@ -31,6 +31,12 @@ class Ranking:
         """Whether each row is in the top ``k``."""
         return self.ranks <= k
 
+    def clear_flags(self, k: int) -> Bools:
+        """The top ``k``, less any rows that tie with one outside it."""
+        if k >= len(self.order):
+            return self.flags(k)
+        return self.flags(k) & ~np.isclose(self.scores, self.cut(k + 1), rtol=TIE, atol=0)
+
     def cut(self, k: int) -> float:
         """The ``k``-th highest score."""
         return float(self.scores[self.order[min(k, len(self.order)) - 1]])

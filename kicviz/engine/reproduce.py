@@ -7,85 +7,73 @@ from dataclasses import replace
 from kicviz.data.files.choices import Choices
 from kicviz.data.files.overrule import abbreviate
 from kicviz.data.files.roles import MAP_COLUMNS
+from kicviz.data.source import Source
 from kicviz.engine.export import download_name
-from kicviz.engine.result import Result, Scored
+from kicviz.engine.panels import Fit
+from kicviz.engine.scene import Scene
+from kicviz.scoring.parameters import PARAMETERS
 
-_FLAGS = {"random_state": "seed"}
 
-
-def reads_download(result: Result, *, command: bool) -> bool:
+def reads_download(scene: Scene, *, command: bool) -> bool:
     """Whether the code needs the downloaded file, for a map or rows that the person lacks."""
-    return result.on_map or (command and result.dataset.table is None)
+    return scene.on_map or (command and not scene.dataset.private)
 
 
-def python_snippet(result: Result, panel: Scored, choices: Choices) -> str:
-    """Code that leaves the panel's scores in ``scores``."""
-    if result.dataset.table is None and not result.on_map:
-        load = _call("data = kicviz.load_dataset", [_literal(result.dataset.name)])
+def python_snippet(fit: Fit, k: int) -> str:
+    """Code that leaves the panel's findings in ``findings``."""
+    scene = fit.scene
+    if scene.dataset.private or scene.on_map:
+        name, choices = _file(scene, command=False)
+        table = _literal(name)
     else:
-        name, choices = _source(result, choices, command=False)
-        options = [f"{key}={_literal(value)}" for key, value in choices.changed().items()]
-        load = _call("data = kicviz.load_file", [_literal(name), *options])
-    model = panel.method.make(result.X.shape[1], **panel.settings)
-    estimator = type(model)
-    defaults = estimator().get_params()
-    settings = [
-        f"{key}={_literal(value)}"
-        for key, value in model.get_params().items()
-        if value != defaults[key] or key in panel.settings
-    ]
+        table, choices = f"kicviz.load_dataset({_literal(scene.dataset.name)})", Choices()
+    options = {**fit.settings, "top": k, **choices.changed()}
+    arguments = [f"{key}={_literal(value)}" for key, value in options.items()]
     return "\n".join(
         [
             "import kicviz\n",
-            load,
-            _call(f"model = kicviz.{estimator.__name__}", settings),
-            "scores = model.fit(kicviz.scale(data.X, data.scaling)).decision_scores_",
-            "print(data.row_numbers[scores.argsort()[::-1][:10]])  # The most outlying rows.",
+            _call("detector = kicviz.Detector", [_literal(fit.panel.method.name), *arguments]),
+            f"findings = detector.fit({table}).findings_",
+            'print(findings.sort_values("rank").head(10))',
         ]
     )
 
 
-def command_line(result: Result, panel: Scored, choices: Choices) -> str:
+def command_line(fit: Fit, k: int) -> str:
     """A ``kicviz score`` command, quoted for a POSIX shell."""
-    name, choices = _source(result, choices, command=True)
-    settings = panel.method.make(result.X.shape[1], **panel.settings).get_params()
-    options = {
-        "method": panel.method.name,
-        **{key: settings[key] for key in panel.method.settings if settings[key] is not None},
-        "top": result.k,
-        **choices.changed(),
-    }
+    name, choices = _file(fit.scene, command=True)
+    options = {"method": fit.panel.method.name, **fit.settings, "top": k, **choices.changed()}
     words = ["kicviz", "score", f"./{name}" if name.startswith("-") else name]
     for key, value in options.items():
-        flag = "--" + _FLAGS.get(key, key).replace("_", "-")
+        flag = PARAMETERS[key].flag if key in PARAMETERS else "--" + key.replace("_", "-")
         for text in map(str, value if isinstance(value, tuple) else [value]):
             words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
     return shlex.join(words)
 
 
-def _source(result: Result, choices: Choices, *, command: bool) -> tuple[str, Choices]:
+def _file(scene: Scene, *, command: bool) -> tuple[str, Choices]:
     """The file to read, and how."""
-    dataset = result.dataset
-    if not reads_download(result, command=command):
-        return dataset.name, _for_scoring(choices, dataset.feature_names)
-    if not result.on_map:
+    dataset, source = scene.dataset, scene.dataset.source
+    if source and not scene.on_map:
+        name = download_name(dataset) if reads_download(scene, command=command) else dataset.name
+        return name, _for_scoring(source)
+    if not scene.on_map:
         features = abbreviate(set(dataset.feature_names), dataset.feature_names)
         return download_name(dataset), Choices(features=features, scaling=dataset.scaling)
     # The download holds the coordinates as they were scored, to the last bit.
     exact = Choices(features=MAP_COLUMNS, scaling="none")
-    if dataset.table is not None:  # A person's own cells and names must not sway the reading.
+    if source:  # A person's own cells and names must not sway the reading.
         exact = replace(exact, delimiter="comma", title_rows=0, header_rows=1, footer_rows=0)
     return download_name(dataset), exact
 
 
-def _for_scoring(choices: Choices, features: tuple[str, ...]) -> Choices:
+def _for_scoring(source: Source) -> Choices:
     """Columns that colour, name or place the points matter to a score only by being left out."""
+    choices, features = source.choices, source.roles.named("feature")
+    used = {*features, *(column.name for column in source.context)}
     shown = [choices.colour, choices.row_name, *choices.map]
-    ignore = (*choices.ignore, *(name for name in shown if name and name not in features))
-    include = (
-        *choices.include,
-        *(name for name in MAP_COLUMNS if choices.map and name in features),
-    )
+    ignore = (*choices.ignore, *(name for name in shown if name and name not in used))
+    include = (*choices.include, *(own for own in MAP_COLUMNS if choices.map and own in features))
     return replace(choices, ignore=ignore, include=include, colour=None, row_name=None, map=())
 
 

@@ -1,7 +1,7 @@
 """A scene: the rows to score, and the map on which they are drawn."""
 
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,8 +10,8 @@ from sklearn.metrics import pairwise_distances_argmin
 
 from kicviz.arrays import Bools, Floats, Ints, fingerprint
 from kicviz.data.dataset import Dataset
-from kicviz.data.scaling import scale
 from kicviz.engine.maps import Map, sample_rows
+from kicviz.lazy import lazy
 
 MOST_DRAWN = 50_000
 _MARGIN = 1.14
@@ -47,10 +47,17 @@ class Scene:
     on_map: bool
     key: str = field(default_factory=secrets.token_urlsafe)
 
-    @cached_property
+    @lazy
+    def scored(self) -> Dataset:
+        """What the detectors are fitted on: the map, or the data set."""
+        if self.on_map:
+            return Dataset("map", "The map", self.map.points, self.map.axes, scaling="none")
+        return replace(self.dataset)  # A copy, so that its scaled features go when the scene does.
+
+    @property
     def X(self) -> Floats:
-        """What the methods are fitted on: the map, or all features, scaled."""
-        return self.map.points if self.on_map else scale(self.dataset.X, self.dataset.scaling)
+        """The map, or all features, scaled."""
+        return self.scored.scaled
 
     @cached_property
     def rows(self) -> Ints:

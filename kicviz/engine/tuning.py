@@ -3,7 +3,6 @@
 Arrays are indexed by C first and by the other setting second.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -21,6 +20,7 @@ from kicviz.engine.memo import MEGABYTE, Memo
 from kicviz.engine.ranking import rank
 from kicviz.engine.scene import Scene
 from kicviz.errors import KicvizError
+from kicviz.scoring.parameters import PARAMETERS
 from kicviz.scoring.path import Path, c_path
 
 Setting = Literal["sigma", "degree"]
@@ -90,7 +90,7 @@ def sweep(
     """Score the ``swept_indices`` in every cell. All C share one decomposition for each value."""
     X = scene.X[indices]
     grid = scene.home.grid(THUMBNAIL_GRID) if scene.on_map else None
-    unit = math.sqrt(X.shape[1]) if setting == "sigma" and not scene.on_map else 1
+    unit = PARAMETERS[setting].unit(X.shape[1], scene.on_map)
     draws = [sample_rows(X, max(2, len(X) // 2), seed) for seed in range(RESAMPLES * resample)]
     values = _VALUES[setting, scene.on_map]
     columns = []

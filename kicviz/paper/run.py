@@ -21,7 +21,9 @@ from kicviz.scoring.base import Scorer
 from kicviz.scoring.ic import InverseChristoffel
 from kicviz.scoring.methods import METHODS, Method
 
-ALL_METHODS = tuple(dict.fromkeys([*PAPER_METHODS, *METHODS]))
+# The sets' labels mark unusual rows, so a method that looks for wrong values has no place here.
+_OF_ROWS = [name for name, method in METHODS.items() if not method.by_evidence]
+ALL_METHODS = tuple(dict.fromkeys([*PAPER_METHODS, *_OF_ROWS]))
 
 # The methods that the paper did not run are averages already, and vary little with their seed.
 OTHER_TRIALS = 5

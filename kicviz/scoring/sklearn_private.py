@@ -6,11 +6,19 @@ or ``"random_state"``, of which the value must meet one.
 """
 
 from sklearn.base import BaseEstimator
+from sklearn.neighbors import LocalOutlierFactor
 from sklearn.utils._param_validation import Interval, StrOptions
 
-__all__ = ["Interval", "StrOptions", "validate_parameters"]
+from kicviz.arrays import Floats
+
+__all__ = ["Interval", "StrOptions", "fitted_rows", "validate_parameters"]
 
 
 def validate_parameters(estimator: BaseEstimator) -> None:
     """Raise a ``ValueError`` that names the first parameter outside its declared range."""
     estimator._validate_params()
+
+
+def fitted_rows(factor: LocalOutlierFactor) -> Floats:
+    rows: Floats = factor._fit_X
+    return rows

@@ -1,15 +1,17 @@
 """The Explore page."""
 
 import math
+from functools import partial
 
 import streamlit as st
 
-from kicviz.engine.panels import SYMBOLS, Fit, Panel
+from kicviz.engine.panels import SYMBOLS, Fit, Panel, suggested_settings
 from kicviz.engine.scene import Scene
 from kicviz.scoring.methods import METHODS
+from kicviz.scoring.parameters import PARAMETERS
 from kicviz.ui import toolbar, url
 from kicviz.ui.explorer import show_panels
-from kicviz.ui.opening import open_dataset, open_scene, shared_query
+from kicviz.ui.opening import open_dataset, open_scene, scores_on_map, shared_query
 from kicviz.ui.tabs import show_tabs
 from kicviz.ui.text import literal, show_notes
 from kicviz.ui.waiting import stops_when_left
@@ -38,7 +40,7 @@ def show_explore() -> None:
         panels = settings.read_panels(query)
         with bar:
             toolbar.choose_target(dataset, query)
-            _choose_panels(panels)
+            _choose_panels(panels, scores_on_map(dataset, query))
             toolbar.choose_map(dataset, query)
             st.menu_button("Paper's figures", list(PRESETS), key="preset", on_click=_open_preset)
             asked = st.button("Suggest settings", icon=":material/wand_stars:")
@@ -57,7 +59,7 @@ def show_explore() -> None:
     show_tabs([Fit(scene, panel, values) for panel in panels], query)
 
 
-def _choose_panels(panels: tuple[Panel, ...]) -> None:
+def _choose_panels(panels: tuple[Panel, ...], on_map: bool) -> None:
     options = {panel.name: panel.label for panel in (*map(Panel, METHODS.values()), *panels)}
     st.multiselect(
         "Panels",
@@ -65,12 +67,23 @@ def _choose_panels(panels: tuple[Panel, ...]) -> None:
         format_func=options.__getitem__,
         max_selections=settings.MOST_PANELS,
         select_all=False,
-        **url.bind("panels", [panel.name for panel in panels], _set_panels),
+        **url.bind(
+            "panels", [panel.name for panel in panels], partial(_pick_panels, on_map=on_map)
+        ),
     )
 
 
 def _set_panels(names: list[str]) -> None:
     url.update(panels=",".join(names) if names else None)
+
+
+def _pick_panels(names: list[str], on_map: bool) -> None:
+    """KIC-RBF2 has a σ of its own, which the slider takes if nothing else has set or needs it."""
+    panels = settings.read_panels({"panels": ",".join(names)})
+    widths = {panel.method.name for panel in panels if "sigma" in panel.follows}
+    if widths == {"rbf2"} and not on_map and "sigma" not in url.current():
+        url.update(sigma=METHODS["rbf2"].make(1).sigma)
+    _set_panels(names)
 
 
 def _open_preset() -> None:
@@ -80,10 +93,9 @@ def _open_preset() -> None:
 def _suggest(scene: Scene, panels: tuple[Panel, ...]) -> None:
     """Set the sliders to the best single choice of the method `auto`, and show its panel."""
     with st.spinner("Trying settings…"):
-        choice = dict(Fit(scene, Panel(METHODS["auto"]), {}).model().suggestion_)
+        choice = suggested_settings(scene)
     panel = Panel(METHODS[choice.pop("method")])
-    if "sigma" in choice and not scene.on_map:
-        choice["sigma"] /= math.sqrt(scene.X.shape[1])
+    choice = {k: v / PARAMETERS[k].unit(scene.X.shape[1], scene.on_map) for k, v in choice.items()}
     values = {
         slider: min(slider.steps, key=lambda step: abs(math.log(step / choice[slider.setting])))
         for slider in settings.sliders(scene)

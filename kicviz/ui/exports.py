@@ -1,25 +1,29 @@
-"""Taking the result away: the scored rows, and code that gives the same scores."""
+"""Taking the result away: the scored rows, the detector, and code that gives the same scores."""
+
+from collections.abc import Sequence
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from kicviz.data.files.choices import Choices
+from kicviz.arrays import Ints
 from kicviz.data.files.example import EXAMPLE_NAME, example_file
 from kicviz.data.files.wording import count
-from kicviz.engine.export import download_name, result_csv
+from kicviz.engine import jobs
+from kicviz.engine.export import download_name, panels_csv
+from kicviz.engine.panels import Fit
 from kicviz.engine.reproduce import command_line, python_snippet, reads_download
-from kicviz.engine.result import Result
+from kicviz.ui.internals import Container
 from kicviz.ui.text import literal
 from kicviz.ui.uploads import current_upload
 
 
-def show_downloads(result: Result, buttons: DeltaGenerator) -> None:
+def show_downloads(fits: Sequence[Fit], k: int, selection: Ints, buttons: Container) -> None:
     """Put the buttons in ``buttons``. The files are made only when one is pressed."""
-    dataset, selected = result.dataset, len(result.selection)
+    scene, selected = fits[0].scene, len(selection)
+    dataset = scene.dataset
     with buttons:
         st.download_button(
             "All rows as CSV",
-            lambda: result_csv(result),
+            lambda: panels_csv(fits, k),
             download_name(dataset),
             "text/csv",
             help="Every original row and column, with each panel's score, rank and flag.",
@@ -29,7 +33,7 @@ def show_downloads(result: Result, buttons: DeltaGenerator) -> None:
         )
         st.download_button(
             f"{count(selected, 'selected row')} as CSV" if selected else "Selection as CSV",
-            lambda: result_csv(result, selection_only=True),
+            lambda: panels_csv(fits, k, selection),
             download_name(dataset, "selection"),
             "text/csv",
             help=None if selected else "Click or lasso some points first.",
@@ -38,35 +42,54 @@ def show_downloads(result: Result, buttons: DeltaGenerator) -> None:
             disabled=not selected,
         )
     total = len(dataset.X if dataset.table is None else dataset.table)
-    if unscored := total - len(result.rows):
+    if unscored := total - len(scene.rows):
         st.caption(f"The file has every row; {unscored:,} were not scored, and have blank scores.")
-    _show_code(result)
 
-
-def _show_code(result: Result) -> None:
-    panels = {panel.key: panel for panel in result.panels}
+    by_key = {fit.panel.key: fit for fit in fits}
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("**The same scores in code**", width="content")
         key = st.segmented_control(
             "Panel",
-            list(panels),
-            default=result.panels[0].key,
+            list(by_key),
+            default=fits[0].panel.key,
             required=True,
-            format_func=lambda key: panels[key].label,
+            format_func=lambda key: by_key[key].panel.label,
             label_visibility="collapsed",
         )
-    panel = panels.get(key or "", result.panels[0])
-    upload = current_upload() if result.dataset.table is not None else None
-    choices = upload.choices if upload else Choices()
-    st.code(python_snippet(result, panel, choices), "python", wrap_lines=True)
-    st.code(command_line(result, panel, choices), "bash", wrap_lines=True)
-    name = literal(download_name(result.dataset))
-    if reads_download(result, command=False):
+        fit = by_key.get(key or "", fits[0])
+        _show_detector(fit)
+    _show_code(fit, k)
+
+
+def _show_detector(fit: Fit) -> None:
+    on_map = fit.scene.on_map
+    st.download_button(
+        "Save this detector",
+        lambda: jobs.run(None, lambda: fit.detector().to_bytes(), fit.lane),
+        download_name(fit.scene.dataset, fit.panel.key, ".kicviz"),
+        "application/zip",
+        help="New rows have no place on this map. Score on all features first."
+        if on_map
+        else "Scores new files, on the Data page or with `kicviz score --model`. It holds values "
+        "of your rows, so share it only where you would share the table.",
+        icon=":material/save:",
+        on_click="ignore",
+        disabled=on_map,
+    )
+
+
+def _show_code(fit: Fit, k: int) -> None:
+    scene = fit.scene
+    st.code(python_snippet(fit, k), "python", wrap_lines=True)
+    st.code(command_line(fit, k), "bash", wrap_lines=True)
+    name = literal(download_name(scene.dataset))
+    if reads_download(scene, command=False):
         st.caption(f"Both read the map from {name}, so download all rows first.")
-    elif reads_download(result, command=True):
+    elif reads_download(scene, command=True):
         st.caption(f"The command reads {name}, so download all rows first.")
     else:
-        st.caption(f"Run either in the folder that holds {literal(result.dataset.name)}.")
+        st.caption(f"Run either in the folder that holds {literal(scene.dataset.name)}.")
+        upload = current_upload()
         if upload and upload.name == EXAMPLE_NAME and upload.data == example_file():
             st.download_button(
                 "Save the example file", upload.data, EXAMPLE_NAME, on_click="ignore"

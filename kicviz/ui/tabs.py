@@ -7,7 +7,6 @@ import streamlit as st
 
 from kicviz.arrays import Ints
 from kicviz.engine.panels import Fit
-from kicviz.engine.result import Result, Scored
 from kicviz.errors import KicvizError
 from kicviz.plots.distribution import distribution_figure
 from kicviz.plots.level_sets import level_sets_html
@@ -54,7 +53,7 @@ def show_tabs(fits: Sequence[Fit], query: Query) -> None:
             _show_scores(served, k)
         else:
             buttons = st.container(horizontal=True)
-            show_downloads(_result(served, k, selection), buttons)
+            show_downloads(served, k, selection, buttons)
             with buttons:
                 _show_figure_downloads(served, k, query)
         show_notes(
@@ -74,31 +73,13 @@ def _served(fits: Sequence[Fit]) -> list[Fit]:
     return served
 
 
-def _result(fits: Sequence[Fit], k: int, selection: Ints) -> Result:
-    scene = fits[0].scene
-    panels = tuple(
-        Scored(
-            fit.panel.name.replace(":", "_d"),
-            fit.panel.label,
-            fit.panel.method,
-            fit.settings,
-            fit.model,
-            fit.outcome.ranking,
-        )
-        for fit in fits
-    )
-    return Result(
-        scene.dataset, scene.on_map, scene.X, scene.rows, scene.feature_names, panels, k, selection
-    )
-
-
 def _show_reasons(fits: Sequence[Fit], k: int, selection: Ints) -> None:
     if not len(selection):
         st.caption("Click a point, or one of the top k, to see why it scores as it does.")
         return
     with st.container():
         index = int(selection[0]) if len(selection) == 1 else choose_selected(fits, selection)
-    show_why(_result(fits, k, selection), index)
+    show_why(fits, k, index)
 
 
 def _show_scores(fits: Sequence[Fit], k: int) -> None:

@@ -1,6 +1,7 @@
 """Why the selected row scores as it does."""
 
 import html
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,8 @@ from cachetools import LRUCache
 
 from kicviz.arrays import fingerprint
 from kicviz.engine.explain import Explanation, explain, farthest_values, has_own_features
-from kicviz.engine.panels import log_scores
-from kicviz.engine.result import Result, Scored
+from kicviz.engine.panels import Fit, log_scores
+from kicviz.engine.scene import Scene
 from kicviz.errors import KicvizError
 from kicviz.paths import ASSETS
 from kicviz.plots.why import against_usual, pixels_figure, shares_figure, short, slice_figure
@@ -22,30 +23,31 @@ from kicviz.view.images import image_uri
 _KEPT = 8  # Explanations for each visitor. One takes at most 300 kB.
 
 
-def show_why(result: Result, index: int) -> None:
-    """Explain row ``index`` of ``result.X`` under the method that the person picks."""
+def show_why(fits: Sequence[Fit], k: int, index: int) -> None:
+    """Explain row ``index`` of ``scene.X`` under the method that the person picks."""
+    scene = fits[0].scene
     st.html(ASSETS / "css" / "why.css")
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        st.markdown(_identity(result, index), width="content")
-        panel = _choose_panel(result, index)
+        st.markdown(_identity(scene, index), width="content")
+        fit = _choose_panel(fits, k, index)
     try:
-        explanation = _explanation(result, panel, index)
+        explanation = _explanation(fit, index)
     except KicvizError as error:
         st.caption(f"This row cannot be explained. {literal(error)}")
         return
     with st.container(key="why"):
         features, rows, through = st.columns(3, gap="medium")
     with features:
-        _show_features(result, explanation, index)
+        _show_features(scene, explanation, index)
     with rows:
-        _show_rows(result, explanation)
+        _show_rows(scene, explanation)
     with through:
-        _show_slice(result, explanation, panel.ranking.cut(result.k))
+        _show_slice(scene, explanation, fit.outcome.ranking.cut(k))
     show_notes(explanation.notes)
 
 
-def _identity(result: Result, index: int) -> str:
-    dataset, row = result.dataset, result.rows[index]
+def _identity(scene: Scene, index: int) -> str:
+    dataset, row = scene.dataset, scene.rows[index]
     parts = [f"**Row {dataset.row_numbers[row]:,}**"]
     if dataset.row_names is not None:
         parts.append(literal(dataset.row_names[row]))
@@ -56,17 +58,17 @@ def _identity(result: Result, index: int) -> str:
     return " · ".join(parts)
 
 
-def _choose_panel(result: Result, index: int) -> Scored:
+def _choose_panel(fits: Sequence[Fit], k: int, index: int) -> Fit:
     """One control gives each method's rank and picks the method: at first, the most alarmed."""
-    panels = {panel.key: panel for panel in result.panels}
-    ranks = {key: int(panel.ranking.ranks[index]) for key, panel in panels.items()}
+    panels = {fit.panel.key: fit for fit in fits}
+    ranks = {key: int(fit.outcome.ranking.ranks[index]) for key, fit in panels.items()}
     chosen = st.query_params.get("why", "")
     if chosen not in panels:
         chosen = min(ranks, key=ranks.__getitem__)
 
     def label(key: str) -> str:
         rank = f"rank {ranks[key]:,}"
-        return f"{panels[key].label}: " + (f":red[{rank}]" if ranks[key] <= result.k else rank)
+        return f"{panels[key].panel.label}: " + (f":red[{rank}]" if ranks[key] <= k else rank)
 
     st.segmented_control(
         "Method to explain",
@@ -76,50 +78,49 @@ def _choose_panel(result: Result, index: int) -> Scored:
         label_visibility="collapsed",
         **url.bind("why", chosen),
     )
-    verdict = "in" if ranks[chosen] <= result.k else "not in"
-    st.caption(f"of {len(result.X):,} rows: {verdict} the top {result.k:,}", width="content")
+    verdict = "in" if ranks[chosen] <= k else "not in"
+    st.caption(f"of {len(fits[0].scene.X):,} rows: {verdict} the top {k:,}", width="content")
     return panels[chosen]
 
 
-def _explanation(result: Result, panel: Scored, index: int) -> Explanation:
+def _explanation(fit: Fit, index: int) -> Explanation:
     kept: LRUCache[str, Explanation] = st.session_state.setdefault("explanations", LRUCache(_KEPT))
-    row = result.dataset.X[result.rows[index]]
-    key = fingerprint(panel.key, panel.settings, panel.ranking.scores, index, row)
+    key = fingerprint(fit.scene.key, fit.panel.key, fit.settings, index)
     if key not in kept:
         with st.spinner("Explaining…"):
-            kept[key] = explain(result, panel, index)
+            kept[key] = explain(fit, index)
     return kept[key]
 
 
-def _show_features(result: Result, explanation: Explanation, index: int) -> None:
-    shape, row = result.dataset.image_shape, result.dataset.X[result.rows[index]]
-    if shape and not result.on_map:
+def _show_features(scene: Scene, explanation: Explanation, index: int) -> None:
+    shape, row = scene.dataset.image_shape, scene.dataset.X[scene.rows[index]]
+    if shape and not scene.on_map:
         st.markdown("**Pixels** that add to its score")
         show_chart(pixels_figure(row, explanation.shares, shape), key="why_pixels")
         st.caption("Compared with the nearest ordinary rows, red adds and blue takes away.")
         return
-    first, own = explanation.leading[0], has_own_features(result)
+    first, own = explanation.leading[0], has_own_features(scene)
     raised = explanation.shares[first] > 0
     st.markdown(
-        f"**{literal(short(result.feature_names[first]))}** adds most to its score"
+        f"**{literal(short(scene.feature_names[first]))}** adds most to its score"
         if raised
         else "**No feature** sets it above the nearest ordinary rows"
     )
     if shape:
         st.html(_gallery([(image_uri(row, shape), "this row", "")]))
     if raised:
-        show_chart(shares_figure(explanation, result.feature_names), key="why_shares")
+        show_chart(shares_figure(explanation, scene.feature_names), key="why_shares")
     if not own:
         columns = "pixels" if shape else "columns"
         st.caption(f"These are the map's axes. Score on **all features** to blame real {columns}.")
         if not shape:
-            _show_farthest_values(result, index)
+            _show_farthest_values(scene, index)
     elif raised:
         st.caption("Shares of the rise from the nearest ordinary rows.")
 
 
-def _show_farthest_values(result: Result, index: int) -> None:
-    dataset, row = result.dataset, int(result.rows[index])
+def _show_farthest_values(scene: Scene, index: int) -> None:
+    dataset, row = scene.dataset, int(scene.rows[index])
     columns, usual = farthest_values(dataset, row)
     lines = (
         f"**{literal(short(dataset.feature_names[column]))}** = "
@@ -129,9 +130,9 @@ def _show_farthest_values(result: Result, index: int) -> None:
     st.caption("  \n".join(["Its values farthest from the average:", *lines]))
 
 
-def _show_rows(result: Result, explanation: Explanation) -> None:
-    dataset, weights = result.dataset, explanation.weights
-    rows = result.rows[explanation.rows]
+def _show_rows(scene: Scene, explanation: Explanation) -> None:
+    dataset, weights = scene.dataset, explanation.weights
+    rows = scene.rows[explanation.rows]
     numbers = dataset.row_numbers[rows]
     st.markdown("**Rows** nearest to it" if weights is None else "**Rows** that best explain it")
     if shape := dataset.image_shape:
@@ -144,12 +145,12 @@ def _show_rows(result: Result, explanation: Explanation) -> None:
             table["Name"] = dataset.row_names[rows]
         if weights is not None:
             table["Weight"] = weights
-        own = has_own_features(result)
+        own = has_own_features(scene)
         if not own and dataset.classes is not None:
             table["Class"] = dataset.classes[rows]
         for feature in explanation.leading[:2]:
-            name = result.feature_names[feature]
-            values = dataset.X[rows, feature] if own else result.X[explanation.rows, feature]
+            name = scene.feature_names[feature]
+            values = dataset.X[rows, feature] if own else scene.X[explanation.rows, feature]
             table[f"{name} (feature)" if name in table else name] = values
         weight = st.column_config.NumberColumn(format="%.2g")
         st.dataframe(pd.DataFrame(table), hide_index=True, column_config={"Weight": weight})
@@ -160,12 +161,12 @@ def _show_rows(result: Result, explanation: Explanation) -> None:
     )
 
 
-def _show_slice(result: Result, explanation: Explanation, cut: float) -> None:
+def _show_slice(scene: Scene, explanation: Explanation, cut: float) -> None:
     through = explanation.slice
-    whole = result.X.shape[1] == len(through.features)
+    whole = scene.X.shape[1] == len(through.features)
     st.markdown("**Level sets** around it" if whole else "**Level sets** on the slice through it")
-    square = not has_own_features(result) or result.dataset.scaling == "map"
-    show_chart(slice_figure(through, result.feature_names, cut, square=square), key="why_slice")
+    square = not has_own_features(scene) or scene.dataset.scaling == "map"
+    show_chart(slice_figure(through, scene.feature_names, cut, square=square), key="why_slice")
     level = log_scores(np.array(cut))
     if through.levels.min() > level:
         line = "All of it lies beyond the cut."

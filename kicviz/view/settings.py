@@ -13,12 +13,13 @@ from kicviz.engine.panels import MOST_FLAGGED, Panel
 from kicviz.engine.ranking import default_top
 from kicviz.engine.scene import Scene, View, inside
 from kicviz.scoring.methods import METHODS
+from kicviz.scoring.parameters import PARAMETERS, Parameter
 
 Query = Mapping[str, str]
 
 DEFAULT_PANELS = ("ic", "kic", "rbf")
 MOST_PANELS = 6
-MOST_DEGREE = 12
+MOST_DEGREE = int(PARAMETERS["degree"].steps[-1])
 PERPLEXITIES = (2, 200)
 SEEDS = (0, 999_999)
 
@@ -52,14 +53,6 @@ def number(text: str | None, default: float, low: float, high: float) -> float:
     return value
 
 
-def _log_steps(mantissas: tuple[float, ...], low: float, high: float) -> tuple[float, ...]:
-    steps = (float(f"{m}e{e}") for e in range(-3, 10) for m in mantissas)
-    return tuple(step for step in steps if low <= step <= high)
-
-
-C_STEPS = _log_steps((1, 1.5, 2, 3, 5, 7), 0.01, 1e8)
-_SIGMA_MANTISSAS = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 5.5)
-SIGMA_STEPS = _log_steps((*_SIGMA_MANTISSAS, 6, 7, 8, 9), 0.02, 4)
 _K_STEPS = (*range(1, 60), *range(60, 200, 5), *range(200, MOST_FLAGGED, 50))
 
 
@@ -67,42 +60,14 @@ def sliders(scene: Scene) -> tuple[Slider, ...]:
     """The sliders for a scene: their defaults and units depend on what is scored."""
     n = len(scene.rows)
     most = min(n, MOST_FLAGGED)
-    return (
-        Slider(
-            "d",
-            "degree",
-            "Degree d",
-            "Higher bends closer to the data",
-            tuple(range(1, MOST_DEGREE + 1)),
-            5 if scene.on_map else 2,
-        ),
-        Slider("C", "C", "Fit C", "Higher trusts each point more", C_STEPS, 500.0),
-        Slider(
-            "sigma",
-            "sigma",
-            "Width σ",
-            "Smaller traces finer clusters",
-            SIGMA_STEPS,
-            0.18 if scene.on_map else 0.5,
-            unit="" if scene.on_map else " √p",
-        ),
-        Slider(
-            "k",
-            "k",
-            "Top k",
-            "How many rows are marked",
-            (*(k for k in _K_STEPS if k < most), most),
-            default_top(n),
-        ),
-        Slider(
-            "keep",
-            "keep",
-            "Kept fraction",
-            "Refit on the lowest-scoring share",
-            tuple(percent / 100 for percent in range(30, 101, 5)),
-            1.0,
-        ),
-    )
+    steps = (*(k for k in _K_STEPS if k < most), most)
+    top = Slider("k", "k", "Top k", "How many rows are marked", steps, default_top(n))
+    return (*(_slider(row, scene.on_map) for row in PARAMETERS.values() if row.steps), top)
+
+
+def _slider(row: Parameter, on_map: bool) -> Slider:
+    start, unit = row.start(on_map), row.unit_name(on_map)
+    return Slider(row.url, row.name, row.label, row.hint, row.steps, start, unit)
 
 
 def read_sliders(scene: Scene, query: Query) -> dict[str, float]:

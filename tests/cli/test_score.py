@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from sklearn.metrics import average_precision_score
 from sklearn.preprocessing import RobustScaler, StandardScaler
@@ -49,7 +50,7 @@ def test_the_default_is_auto_and_flags_a_tenth_of_small_data(score):
     assert table["rank"][17] == 1
     assert table.sort_values("rank")["score"].is_monotonic_decreasing
     assert table["outlier"].tolist() == (table["rank"] <= 12).tolist()
-    assert "120 rows on 3 features with auto" in notes
+    assert "120 rows on 3 columns with auto" in notes
 
 
 @pytest.mark.parametrize(
@@ -156,7 +157,7 @@ def test_train_scores_a_single_row(score, folder):
         ("in.csv --label a", "Set the outlier value"),
         ("two.csv --train in.csv", "two.csv: These features of the training file are missing: 'c'"),
         ("in.csv --output nowhere/out.csv", "its folder does not exist"),
-        ("in.csv --output out.xlsx", "The output is CSV"),
+        ("in.csv --output out.xls", "The output is CSV, xlsx or Parquet"),
         ("in.csv --output ./in.csv", "over the input"),
         ("in.csv --output soft.csv", "over the input"),
         ("in.csv --output hard.csv", "over the input"),
@@ -176,11 +177,11 @@ def test_bad_input_exits_2_with_one_line_and_writes_nothing(folder, capsys, word
 
 
 def test_a_failed_write_leaves_the_old_output(folder, monkeypatch, capsys):
-    def fail(columns, file):
-        file.write(b"half")
+    def fail(writer, *_, **__):
+        writer.write({"half": pa.array(["done"])})
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("kicviz.cli.score.write_csv", fail)
+    monkeypatch.setattr("kicviz.cli.output.write_findings", fail)
     (folder / "out.csv").write_text("old")
     assert main(["score", "in.csv", "--method", "kic", "--output", "out.csv"]) == 2
     assert "No space left" in capsys.readouterr().err

@@ -6,7 +6,7 @@ from kicviz.data.dataset import Dataset
 from kicviz.engine.attribution import attribute
 from kicviz.engine.explain import explain, farthest_values, has_own_features
 from kicviz.scoring.methods import METHODS
-from tests.engine.results import normal, result_of
+from tests.engine.fits import fits_of, normal
 
 pytestmark = pytest.mark.filterwarnings("ignore::kicviz.KicvizWarning", "error::RuntimeWarning")
 
@@ -14,8 +14,8 @@ CHRISTOFFEL = ["ic", "kic", "kic2", "rbf", "rbf2", "auto"]
 
 
 def explained(X, method, index=7, **settings):
-    result = result_of(X, [method], **settings)
-    return explain(result, result.panels[0], index)
+    fits = fits_of(X, [method], **settings)
+    return explain(fits[0], index)
 
 
 def test_a_quadratic_is_shared_exactly_as_on_paper():
@@ -89,8 +89,8 @@ def test_copies_of_the_row_do_not_hide_its_feature():
 
 @pytest.mark.parametrize("method", ["ic", "kic", "rbf"])
 def test_the_rows_and_weights_are_those_of_a_ridge_fit_without_the_row(method):
-    result = result_of(normal(80, 3), [method])
-    X, model = result.X, result.panels[0].model()
+    fits = fits_of(normal(80, 3), [method])
+    X, model = fits[0].scene.X, fits[0].model()
     if method == "rbf":
         K = np.exp(-((X[:, None] - X) ** 2).sum(axis=2) / (2 * model.sigma_**2))
     else:
@@ -100,7 +100,7 @@ def test_the_rows_and_weights_are_those_of_a_ridge_fit_without_the_row(method):
     theta = np.linalg.solve(K[np.ix_(others, others)] + ridge, K[others, 7])
     best = np.argsort(-theta)[:6]
 
-    explanation = explain(result, result.panels[0], 7)
+    explanation = explain(fits[0], 7)
     np.testing.assert_array_equal(explanation.rows, others[best])
     np.testing.assert_allclose(explanation.weights, theta[best], rtol=1e-4)
 
@@ -114,13 +114,13 @@ def test_without_weights_the_nearest_rows_stand_in(method):
     assert explanation.rows.tolist() == np.argsort(np.hypot(*(X - X[7]).T))[1:7].tolist()
 
 
-@pytest.mark.parametrize("method", ["kic2", "rbf", "auto"])
+@pytest.mark.parametrize("method", ["kic2", "rbf"])
 def test_the_slice_is_the_true_score_in_the_features_own_units(method):
     X = normal(200, 5) * [1, 1000, 1, 0.01, 1] + [0, 5000, 0, 3, 0]
     X[7, [1, 3]] = 12_000, 3.05
-    result = result_of(X, [method])
-    panel = result.panels[0]
-    explanation = explain(result, panel, 7)
+    fits = fits_of(X, [method])
+    panel = fits[0]
+    explanation = explain(panel, 7)
     through = explanation.slice
     assert set(through.features) == {1, 3}
     np.testing.assert_array_equal(through.point, X[7, through.features])
@@ -133,7 +133,7 @@ def test_the_slice_is_the_true_score_in_the_features_own_units(method):
     expected = panel.model().outlier_score([(z - X.mean(axis=0)) / X.std(axis=0)])[0]
     assert 10 ** through.levels[30, 10] == pytest.approx(expected)
     column, line = (list(a).index(at) for a, at in zip(through.axes, through.point, strict=True))
-    assert 10 ** through.levels[line, column] == pytest.approx(panel.ranking.scores[7])
+    assert 10 ** through.levels[line, column] == pytest.approx(panel.outcome.ranking.scores[7])
 
 
 def test_a_row_in_its_own_dip_is_said_to_be():
@@ -170,9 +170,9 @@ def test_two_rows_cannot_be_explained():
 def test_a_map_is_explained_by_its_axes_in_their_order():
     points = normal(100, 2, seed=1)
     points[7] = 0, 5
-    result = result_of(normal(100, 5), ["kic"], points=points)
-    explanation = explain(result, result.panels[0], 7)
-    assert not has_own_features(result)
+    fits = fits_of(normal(100, 5), ["kic"], points=points)
+    explanation = explain(fits[0], 7)
+    assert not has_own_features(fits[0].scene)
     assert explanation.leading[0] == 1
     assert explanation.slice.features.tolist() == [0, 1]
     np.testing.assert_array_equal(explanation.slice.point, [0, 5])

@@ -14,33 +14,24 @@ from kicviz import load_dataset, load_file, scale
 from kicviz.cli import main
 from kicviz.data.files.choices import Choices
 from kicviz.data.files.writing import write_csv
-from kicviz.engine.export import download_name, result_csv
-from kicviz.engine.ranking import rank
+from kicviz.engine.export import download_name, panels_csv
 from kicviz.engine.reproduce import command_line, python_snippet
-from kicviz.engine.result import Result, Scored
 from kicviz.scoring.methods import METHODS
+from tests.engine.fits import fits_on
 
 NAME = '-it\'s "$(touch x)" 1.csv'
 AWKWARD = "-a, \"b\" `c` $d 'é' \\"
 CHOICES = Choices(
     decimal="comma", ignore=(AWKWARD,), colour="size", missing="skip", scaling="robust"
 )
-SETTINGS = {"degree": 3, "C": 20.5, "sigma": 0.1 + 0.7, "keep": 0.9, "random_state": 5}
+SLIDERS = {"degree": 3, "C": 20.5, "sigma": 0.1 + 0.7, "keep": 0.9}
 
 
-def result_of(dataset, methods, on_map=False, selection=()):
+def explored(dataset, methods, on_map=False):
     """What Explore would find. The map stands for any: a sample of the rows, in the plane."""
-    rows = np.arange(1, len(dataset.X), 2) if on_map else np.arange(len(dataset.X))
-    X = scale(np.sin(dataset.X[rows, :2]), "map") if on_map else scale(dataset.X, dataset.scaling)
-    panels = []
-    for method in map(METHODS.get, methods):
-        settings = {key: SETTINGS[key] for key in method.settings}
-        model = method.make(X.shape[1], **settings).fit(X)
-        ranking = rank(model.decision_scores_, X)
-        panels.append(
-            Scored(method.name, method.label, method, settings, lambda model=model: model, ranking)
-        )
-    return Result(dataset, on_map, X, rows, (), tuple(panels), 7, np.array(selection, dtype=int))
+    rows = np.arange(1, len(dataset.X), 2)
+    points = scale(np.sin(dataset.X[rows, :2]), "map") if on_map else None
+    return fits_on(dataset, methods, points=points, rows=rows, **SLIDERS)
 
 
 @pytest.fixture
@@ -59,63 +50,59 @@ def read(content):
 
 
 def test_the_download_has_every_row_and_column_as_saved(upload):
-    result = result_of(upload, ["ic", "rbf"])
-    table = read(result_csv(result))
+    fits = explored(upload, ["ic", "rbf"])
+    table = read(panels_csv(fits, 7))
     original = pd.read_csv(NAME, sep=";", dtype=str, keep_default_na=False)
     np.testing.assert_array_equal(table.iloc[:, :6], original)
     added = [f"{key}_{what}" for key in ("ic", "rbf") for what in ("score", "rank", "outlier")]
     assert list(table)[6:] == added
     assert set(table.loc[4, added]) == {""}
     scored = table.drop(4)
-    scores = result.panels[1].model().decision_scores_
+    scores = fits[1].model().decision_scores_
     assert list(map(float, scored["rbf_score"])) == scores.tolist()
     assert set(np.flatnonzero(scored["rbf_outlier"] == "1")) == set(scores.argsort()[-7:])
 
 
 def test_the_selection_alone_keeps_its_order_and_row_numbers(upload):
-    result = result_of(upload, ["kic"], on_map=True, selection=[3, 0])
-    table = read(result_csv(result, selection_only=True))
+    fits = explored(upload, ["kic"], on_map=True)
+    table = read(panels_csv(fits, 7, np.array([3, 0])))
     assert table["code"].tolist() == ["001", "008"]
     assert table["row"].tolist() == ["2", "9"]
-    assert list(map(float, table["map_x"])) == result.X[[0, 3], 0].tolist()
+    assert list(map(float, table["map_x"])) == fits[0].scene.X[[0, 3], 0].tolist()
     assert "input_map_x" in table
 
 
 @pytest.mark.parametrize("on_map", [False, True], ids=["features", "map"])
-@pytest.mark.parametrize("source", ["upload", "wine"])
+@pytest.mark.parametrize("source", ["upload", "wine", "penguins"])
 def test_the_snippet_and_the_command_give_the_same_scores(upload, capsys, tmp_path, source, on_map):
-    dataset, choices = (
-        (upload, CHOICES) if source == "upload" else (load_dataset(source), Choices())
-    )
-    methods = list(METHODS) if source == "upload" else ["kic", "ksp"]
-    result = result_of(dataset, methods, on_map)
-    (tmp_path / download_name(dataset)).write_bytes(result_csv(result))
-    for panel in result.panels:
-        names = {}
-        exec(python_snippet(result, panel, choices), names)
-        np.testing.assert_allclose(names["scores"], panel.ranking.scores, rtol=1e-9)
-        np.testing.assert_array_equal(names["data"].row_numbers, dataset.row_numbers[result.rows])
-
+    dataset = upload if source == "upload" else load_dataset(source)
+    fits = explored(dataset, METHODS if source == "upload" else ["kic", "auto", "cells"], on_map)
+    (tmp_path / download_name(dataset)).write_bytes(panels_csv(fits, 7))
+    for fit in fits:
+        names, ranking = {}, fit.outcome.ranking
+        exec(python_snippet(fit, 7), names)
         capsys.readouterr()
-        assert main(shlex.split(command_line(result, panel, choices))[1:]) == 0
-        table = pd.read_csv(io.StringIO(capsys.readouterr().out)).dropna(subset="score")
-        np.testing.assert_allclose(table["score"], panel.ranking.scores, rtol=1e-9)
-        np.testing.assert_array_equal(table["outlier"], panel.ranking.flags(7))
+        assert main(shlex.split(command_line(fit, 7))[1:]) == 0
+        for table in (names["findings"], pd.read_csv(io.StringIO(capsys.readouterr().out))):
+            scored = table.dropna(subset="score")
+            np.testing.assert_array_equal(scored.index + 1, fit.scene.row_numbers)
+            np.testing.assert_allclose(scored["score"], ranking.scores, rtol=1e-9)
+            np.testing.assert_array_equal(scored["rank"], ranking.ranks)
+            np.testing.assert_array_equal(scored["outlier"], ranking.flags(7))
 
 
 @pytest.mark.parametrize("only", [(), ("a", "b")])
 def test_a_chosen_map_leaves_the_snippet_with_the_same_features(upload, tmp_path, only):
     (tmp_path / "m.csv").write_text("a,b,map_x,map_y\n1.5,2,3,4\n2,1,7,1\n4,4,1,9\n9,3,2,2\n")
-    choices = Choices(map=("a", "b"), features=only)
-    result = result_of(load_file("m.csv", **choices.changed()), ["kic"])
+    (fit,) = explored(load_file("m.csv", map=("a", "b"), features=only), ["kic"])
     names = {}
-    exec(python_snippet(result, result.panels[0], choices), names)
-    assert names["data"].feature_names == (only or ("map_x", "map_y"))
+    exec(python_snippet(fit, 1), names)
+    fields = names["detector"].run.preparation.fields
+    assert tuple(field.name for field in fields) == (only or ("map_x", "map_y"))
 
 
 def test_a_shell_passes_awkward_names_through_unchanged(upload, tmp_path):
-    result = result_of(upload, ["kic"])
-    line = command_line(result, result.panels[0], CHOICES)
+    line = command_line(explored(upload, ["kic"])[0], 7)
     script = f"kicviz() {{ printf '%s\\n' \"$@\"; }}; {line}"
     words = subprocess.check_output(["sh", "-c", script], encoding="utf-8").splitlines()
     assert words[1] == f"./{NAME}"

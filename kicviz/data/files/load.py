@@ -11,7 +11,7 @@ from kicviz.data.files.choices import Choices, Reading
 from kicviz.data.files.codes import likely_codes
 from kicviz.data.files.columns import Column, read_columns
 from kicviz.data.files.formats import read_table
-from kicviz.data.files.overrule import apply_choices, find_columns, fold
+from kicviz.data.files.overrule import apply_choices
 from kicviz.data.files.prepare import prepare
 from kicviz.data.files.roles import Roles, propose_roles
 from kicviz.data.files.table import TEXT, Table
@@ -31,17 +31,16 @@ class Contents:
     def roles(self, choices: Choices) -> Roles:
         return apply_choices(self.proposed, choices)
 
-    def features(self, choices: Choices) -> list[Column]:
-        return [self.columns[name] for name in self.roles(choices).named("feature")]
-
-    def dataset(self, choices: Choices, training: list[Column] | None = None) -> Dataset:
-        """Prepare the rows, with the features of a training file if they are given."""
-        data = prepare(self.name, self.table, self.columns, self.roles(choices), choices, training)
+    def dataset(self, choices: Choices) -> Dataset:
+        data = prepare(self.name, self.table, self.columns, self.roles(choices), choices)
         return replace(data, notes=(*self.table.notes, *data.notes))
 
 
 def read_contents(name: str, data: bytes, reading: Reading) -> Contents:
-    table = read_table(name, data, reading)
+    return contents_of(name, read_table(name, data, reading), reading)
+
+
+def contents_of(name: str, table: Table, reading: Reading) -> Contents:
     columns = read_columns(table, reading.decimal, reading.na_values)
     table.notes += columns.notes
     if any(cells.type == TEXT for cells in table.cells):
@@ -50,25 +49,6 @@ def read_contents(name: str, data: bytes, reading: Reading) -> Contents:
     suspects = likely_codes({own: columns.by_name[own].values for own in roles.named("feature")})
     table.notes += suspects.values()
     return Contents(name, table, columns.by_name, roles, tuple(suspects))
-
-
-def share_choices(choices: Choices, training: Contents, new: Contents) -> tuple[Choices, Choices]:
-    """Give each of two files the choices about its own columns: a label may be in only one."""
-    names = list(dict.fromkeys([*training.columns, *new.columns]))
-    label = find_columns(filter(None, [choices.label]), names)
-    lists = {key: find_columns(getattr(choices, key), names) for key in ("ignore", "include")}
-
-    def own(contents: Contents) -> Choices:
-        present = set(map(fold, contents.columns))
-        kept: dict[str, Any] = {
-            key: tuple(name for name in wanted if fold(name) in present)
-            for key, wanted in lists.items()
-        }
-        if any(fold(name) not in present for name in label):
-            kept |= {"label": None, "outlier_value": None}
-        return replace(choices, **kept)
-
-    return own(training), replace(own(new), features=())
 
 
 def read_bytes(path: Path) -> bytes:

@@ -3,11 +3,12 @@
 import itertools
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from kicviz.data.files.choices import SINGLE_ROLES, Choices
+from kicviz.data.files.columns import MOST_CATEGORIES, Column
 from kicviz.data.files.roles import Roles
 from kicviz.data.files.wording import quote, quote_all
 from kicviz.errors import KicvizError
@@ -107,3 +108,25 @@ def abbreviate(wanted: Collection[str], names: Collection[str]) -> tuple[str, ..
         unambiguous = span.count("..") == 1 and "..." not in span and span not in names
         short += [span] if unambiguous else run
     return tuple(short)
+
+
+def context_columns(columns: Mapping[str, Column], roles: Roles, choices: Choices) -> list[str]:
+    """The categories and dates that are no features, and that the person has not left out."""
+    if choices.features:
+        return []
+    ignored = set(find_columns(choices.ignore, columns)) if choices.ignore else set()
+
+    def is_context(column: Column, role: str, reason: str) -> bool:
+        if reason == "dates" or role == "row_name":
+            return reason == "dates"
+        if reason == "class":
+            return 2 <= len(column.categories[0]) <= MOST_CATEGORIES
+        return reason in ("text", "yes/no", "category") and column.is_category
+
+    return [
+        name
+        for name, role in roles.of.items()
+        if role not in ("feature", "label")
+        and name not in ignored
+        and is_context(columns[name], role, roles.reasons[name])
+    ]

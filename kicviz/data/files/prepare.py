@@ -1,71 +1,63 @@
 """From a table and its roles to the rows that are scored."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from kicviz.arrays import Floats, Ints
+from kicviz.arrays import Bools, Floats, Ints
 from kicviz.data.dataset import Dataset
-from kicviz.data.files import limits
 from kicviz.data.files.choices import Choices
+from kicviz.data.files.coding import Coding, as_features, is_mixed, stack
 from kicviz.data.files.columns import Column
-from kicviz.data.files.features import encode, is_mixed, read_labels, stray_notes
-from kicviz.data.files.overrule import fold
+from kicviz.data.files.gaps import Gaps, unused_notes
+from kicviz.data.files.labels import read_labels
+from kicviz.data.files.overrule import context_columns
 from kicviz.data.files.roles import Roles
 from kicviz.data.files.table import BLOCK_CELLS, Table, as_text, to_numpy
-from kicviz.data.files.wording import count, listing, quote, quote_all
+from kicviz.data.files.wording import count, quote, quote_all
+from kicviz.data.source import Source
 from kicviz.errors import KicvizError
 
 
 def prepare(
-    name: str,
-    table: Table,
-    columns: dict[str, Column],
-    roles: Roles,
-    choices: Choices,
-    training: Sequence[Column] | None = None,
+    name: str, table: Table, columns: dict[str, Column], roles: Roles, choices: Choices
 ) -> Dataset:
-    """Make a data set. Given a training file's feature columns, make the same features."""
-    notes = []
-    if training is None:
-        pairs = [(columns[name], columns[name]) for name in roles.named("feature")]
-        notes += _role_notes(columns, roles)
-        if not pairs:
-            raise KicvizError(
-                f"No column is a feature, so there is nothing to score. {' '.join(notes)}"
-            )
-    else:
-        pairs = _match(columns, training)
-        used = {column.name for column, _ in pairs}
-        if unused := [name for name in roles.named("feature") if name not in used]:
-            notes.append(f"Not features of the training file, so not used: {quote_all(unused)}.")
-    on_map = [(columns[name], columns[name]) for name in roles.map if training is None]
-    if wrong := [column.name for column, _ in on_map if column.kind != "numbers"]:
+    """Make a data set of a person's table."""
+    unused = {
+        name: roles.reasons[name]
+        for name, role in roles.of.items()
+        if role not in ("feature", "label")
+    }
+    features = [columns[name] for name in roles.named("feature")]
+    notes = unused_notes(unused) + _role_notes([columns[name] for name in unused], features)
+    if not features:
+        raise KicvizError(
+            f"No column is a feature, so there is nothing to score. {' '.join(notes)}"
+        )
+    on_map = [columns[name] for name in roles.map]
+    if wrong := [column.name for column in on_map if column.kind != "numbers"]:
         raise KicvizError(f"The map needs columns of numbers, and {quote(wrong[0])} is not one.")
-    notes += stray_notes(table, list(dict.fromkeys(pairs + on_map)))
 
-    features = {key: values for pair in pairs for key, values in encode(*pair).items()}
-    X = _stack(list(features.values()))
-    rows = _scored_rows(X, table, choices, notes)
-    if training is None and len(rows) < 2:
+    found = Gaps(skips_gaps=choices.missing == "skip")
+    codings = tuple(map(Coding.of, features))
+    values = [found.read(table, *pair)[1] for pair in zip(codings, features, strict=True)]
+    for column in on_map:
+        if column not in features:
+            found.read(table, Coding.of(column), column)
+    X = as_features(codings, values)
+    rows = found.scored_rows(table, np.isnan(X))
+    if len(rows) < 2:
         raise KicvizError(f"Scoring needs two rows or more, and {len(rows)} can be used.")
-    if not len(rows):
-        raise KicvizError("No row can be scored: each has missing values.")
     X = X if len(rows) == len(X) else X[rows]
-    references = features
-    if training is not None:
-        references = {key: v for like in training for key, v in encode(like, like).items()}
-    notes += _fill(X, references)
-    if training is None:
-        notes += _constant_notes(X, list(features)) + _duplicate_notes(X, rows)
+    names = [name for coding in codings for name in coding.feature_names]
+    notes += found.notes()
+    filled = _fill(X, names, notes)
+    notes += _constant_notes(X, names) + _duplicate_notes(X, rows)
 
     coordinates = None
     if on_map:
-        axes = {column.name: column.values for column, _ in on_map}
-        coordinates = _stack(list(axes.values()))[rows]
-        notes += [f"On the map: {note}" for note in _fill(coordinates, axes)]
+        coordinates, said = stack([column.values for column in on_map])[rows], list[str]()
+        _fill(coordinates, list(roles.map), said)
+        notes += [f"On the map: {note}" for note in said]
     label, colour, row_name = (
         next((columns[name] for name in roles.named(role)), None)
         for role in ("label", "colour", "row_name")
@@ -76,11 +68,12 @@ def prepare(
         notes += label_notes
     elif choices.outlier_value is not None:
         raise KicvizError("An outlier value needs a label column.")
+    context = tuple(columns[name] for name in context_columns(columns, roles, choices))
     return Dataset(
         name=name,
         title=name,
         X=X,
-        feature_names=tuple(features),
+        feature_names=tuple(names),
         is_outlier=None if is_outlier is None else is_outlier[rows],
         classes=_classes(colour)[rows] if colour else None,
         row_names=to_numpy(as_text(row_name.cells))[rows] if row_name else None,
@@ -89,29 +82,38 @@ def prepare(
         scaling=choices.scaling,
         table=table.frame,
         table_rows=None if len(rows) == len(table) else rows,
+        filled=filled,
+        private=True,
+        source=Source(table, roles, choices, codings, context, unused),
     )
 
 
-def _role_notes(columns: dict[str, Column], roles: Roles) -> list[str]:
-    notes: list[str] = []
-    groups = defaultdict(list)
-    for name, role in roles.of.items():
-        column = columns[name]
-        if role not in ("feature", "label"):
-            groups[roles.reasons[name]].append(name)
-            if is_mixed(column) and len(notes) < 8:
-                row = int(column.strays[0])
-                notes.append(
-                    f"{quote(name)} has fewer numbers than words, such as "
-                    f"{quote(column.cells[row].as_py())} in row {row + 1}, so it is no feature."
-                )
-    if groups:
-        parts = (f"{quote_all(names, 4)} ({reason})" for reason, names in groups.items())
-        notes.insert(0, f"Not features: {'; '.join(parts)}.")
-    features = [columns[name] for name in roles.named("feature")]
+def _role_notes(unused: list[Column], features: list[Column]) -> list[str]:
+    notes = []
+    for column in [column for column in unused if is_mixed(column)][:8]:
+        row = int(column.strays[0])
+        notes.append(
+            f"{quote(column.name)} has fewer numbers than words, such as "
+            f"{quote(column.cells[row].as_py())} in row {row + 1}, so it is no feature."
+        )
     if days := [column.name for column in features if _may_be_days(column.values)]:
         notes.append(f"Used as features, but may be a spreadsheet's dates: {quote_all(days)}.")
     return notes
+
+
+def _fill(X: Floats, names: list[str], notes: list[str]) -> Bools | None:
+    """Fill the gaps in each column of ``X`` with its median. Say where they were, if any."""
+    gaps = np.isnan(X)
+    if not gaps.any():
+        return None
+    for j in np.flatnonzero(gaps.any(axis=0)):
+        if gaps[:, j].all():
+            raise KicvizError(f"{quote(names[j])} cannot be a feature: it holds no numbers.")
+        X[gaps[:, j], j] = np.median(X[~gaps[:, j], j])
+    found = Gaps()
+    found.count_blanks(names, gaps)
+    notes += found.notes()
+    return gaps
 
 
 def _may_be_days(values: Floats) -> bool:
@@ -120,57 +122,6 @@ def _may_be_days(values: Floats) -> bool:
     return bool(36_526 <= first[0] <= 49_675 and (abs(first - 43_100) < 6575).all()) and not (
         (first % 1).any()
     )
-
-
-def _match(columns: dict[str, Column], training: Sequence[Column]) -> list[tuple[Column, Column]]:
-    folded = {fold(name): column for name, column in columns.items()}
-    if absent := [like.name for like in training if fold(like.name) not in folded]:
-        raise KicvizError(f"These features of the training file are missing: {quote_all(absent)}.")
-    return [(columns.get(like.name) or folded[fold(like.name)], like) for like in training]
-
-
-def _stack(columns: list[Floats]) -> Floats:
-    """Columns side by side in row-major order, a cache-sized band of rows at a time."""
-    n = len(columns[0])
-    limits.check_shape(n, len(columns))
-    X = np.empty((n, len(columns)))
-    step = max(2000, 100_000 // len(columns))
-    for start in range(0, n, step):
-        X[start : start + step] = np.array([values[start : start + step] for values in columns]).T
-    return X
-
-
-def _scored_rows(X: Floats, table: Table, choices: Choices, notes: list[str]) -> Ints:
-    """The rows to score. One with no values at all has nothing to be scored on."""
-    gaps = np.isnan(X)
-    if not gaps.any():
-        return np.arange(len(X))
-    by_choice = choices.missing == "skip"
-    left = gaps.any(axis=1) if by_choice else gaps.all(axis=1) & (X.shape[1] > 1)
-    if left.any():
-        why = "with missing values" if by_choice else "with no value for any feature"
-        first = table.place(int(left.argmax()))
-        notes.append(f"Left {count(int(left.sum()), 'row')} {why} unscored, first {first}.")
-    return np.flatnonzero(~left)
-
-
-def _fill(X: Floats, references: dict[str, Floats]) -> list[str]:
-    """Fill the gaps in each column of ``X`` with the median of its reference column."""
-    gaps = np.isnan(X)
-    if not gaps.any():
-        return []
-    counts = []
-    for j, (name, reference) in enumerate(references.items()):
-        if missing := np.count_nonzero(gaps[:, j]):
-            known = reference[~np.isnan(reference)]
-            if not len(known):
-                raise KicvizError(f"{quote(name)} cannot be a feature: it holds no numbers.")
-            X[gaps[:, j], j] = np.median(known)
-            counts.append(f"{missing:,} in {quote(name)}")
-    return [
-        f"Filled {count(int(gaps.sum()), 'missing value')} in "
-        f"{count(int(gaps.any(axis=1).sum()), 'row')} with the median: {listing(counts)}."
-    ]
 
 
 def _constant_notes(X: Floats, names: list[str]) -> list[str]:

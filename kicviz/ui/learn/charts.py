@@ -9,9 +9,10 @@ from kicviz.plots.lessons import curves_figure, growth_figure, memory_text
 from kicviz.scoring.ic import MOST_MONOMIALS, InverseChristoffel
 from kicviz.scoring.kic import KernelInverseChristoffel
 from kicviz.scoring.monomials import count_monomials
+from kicviz.scoring.parameters import PARAMETERS
 from kicviz.ui import url
 from kicviz.ui.charts import show_chart
-from kicviz.view.settings import C_STEPS, Query, number
+from kicviz.view.settings import Query, number
 
 _LINE = np.linspace(-2.6, 2.6, 400)[:, None]
 _BOUND_DEGREE = 5
@@ -53,7 +54,7 @@ def growth(query: Query) -> None:
 
 
 def bound(query: Query) -> None:
-    steps = [C for C in C_STEPS if 0.1 <= C <= 1e5]
+    steps = [C for C in PARAMETERS["C"].steps if 0.1 <= C <= 1e5]
     C = number(query.get("C"), 5.0, steps[0], steps[-1])
     write = url.bind("C", C, lambda new: url.update(C=f"{new:g}"))
     st.select_slider("Fit C", sorted({*steps, C}), format_func="{:,g}".format, **write)

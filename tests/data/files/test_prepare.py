@@ -75,7 +75,6 @@ def test_two_columns_can_be_the_map(load):
         ({"ignore": MEASURES}, "nothing to score"),
         ({"label": "region"}, "has 3 values"),
         ({"label": "region", "outlier_value": "West"}, "no value 'West'"),
-        ({"include": "joined"}, "dates written like 2024-01-31, not '01/01/2024'"),
         ({"map": "age"}, "two different columns"),
         ({"map": "age,name"}, "'name' is not one"),
         ({"missing": "mean"}, "missing must be one of median, skip"),

@@ -1,0 +1,107 @@
+"""A method fitted on a data set, and its verdicts on that data set's own rows."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from kicviz.data.dataset import Dataset
+from kicviz.data.files.wording import count
+from kicviz.data.preparation import prepare_for
+from kicviz.engine.blame import Reference, reference_count
+from kicviz.engine.findings import Reason, findings_frame
+from kicviz.engine.fitted import Fitted, stricter
+from kicviz.engine.ranking import default_top, rank
+from kicviz.lazy import lazy
+from kicviz.scoring.base import RecordScorer, Scorer
+from kicviz.scoring.baselines.influence import INF
+from kicviz.scoring.baselines.wrapped import IForest
+from kicviz.scoring.methods import Method
+from kicviz.scoring.ordering import canonical_order
+
+_ORDINARY = 0.95  # Reasons compare a row with this share of the rows: those that score lowest.
+
+
+class Run:
+    """An *index* is a position in ``records``: the rows that were scored.
+
+    Attributes
+    ----------
+    positions, length : where those rows are among all that were given, and how many were.
+    table_notes, notes : what was assumed about the table, and what the fit had to say.
+    """
+
+    def __init__(
+        self, dataset: Dataset, method: Method, settings: Mapping[str, Any], top: int | None = None
+    ) -> None:
+        prepared = prepare_for(dataset, method.takes)
+        self.preparation, self.records = prepared.preparation, prepared.records
+        self.positions, self.table_notes = dataset.positions, prepared.notes
+        self.length = len(dataset.X if dataset.table is None else dataset.table)
+
+        self.model: Scorer = method.make(dataset.X.shape[1], **settings)
+        # These two need further fits for a threshold that suits new rows, so ``fitted`` asks later.
+        self.model.set_params(novelty=not isinstance(self.model, IForest | INF))
+        if isinstance(self.model, RecordScorer):
+            self.model.fit_records(self.records)
+            contents = np.nan_to_num(self.records.values)
+        else:
+            self.model.fit(contents := dataset.scaled)
+        self.ranking = rank(self.model.decision_scores_, contents)
+        self.notes = [*filter(None, [getattr(self.model, "summary_", None)]), *self.model.notes_]
+        self._by_evidence, self._top = method.by_evidence, top
+        self.flags, self.rule, self.tie_note = self._flag()
+
+    def _flag(self) -> tuple[np.ndarray, str, str | None]:
+        """Which rows are flagged, why in words, and a note if the cut fell among equal scores."""
+        ranking, n = self.ranking, len(self.records)
+        if self._top:
+            k = min(self._top, n)
+            return ranking.flags(k), "with the highest scores", ranking.tie_note(k)
+        if self._by_evidence:
+            rule = f"above the strictness, {self.model.threshold_:g}"
+            return ranking.scores > self.model.threshold_, rule, None
+        flags = ranking.clear_flags(k := default_top(n))
+        tied = count(k - int(flags.sum()), "row")
+        note = f"Left unflagged: {tied} of the top {k} that tie with rows outside it."
+        return flags, "with the highest scores", note if flags.sum() < k else None
+
+    def recut(self, top: int | None = None, strictness: float | None = None) -> "Run":
+        """The same fit, with other rows flagged."""
+        other = copy.copy(self)
+        for name in ("fitted", "reasons"):
+            vars(other).pop(name, None)
+        if strictness is not None:
+            other.model = stricter(self.model, strictness)
+        other._top = top
+        other.flags, other.rule, other.tie_note = other._flag()
+        return other
+
+    @lazy
+    def fitted(self) -> Fitted:
+        """What scores and explains any rows."""
+        model, reference = self.model, None
+        if not model.novelty:
+            model = clone(model).set_params(novelty=True)
+            model.fit(self.preparation.features(self.records))
+        if not self._by_evidence:
+            scores = self.ranking.scores
+            ordinary = self.records.take(scores <= np.quantile(scores, _ORDINARY, method="higher"))
+            order = canonical_order(np.nan_to_num(ordinary.values))
+            size = min(len(order), reference_count(len(ordinary.fields)))
+            drawn = order[np.linspace(0, len(order) - 1, size).astype(np.intp)]
+            reference = Reference.of(ordinary.take(drawn))
+        return Fitted(self.preparation, model, reference)
+
+    @lazy
+    def reasons(self) -> dict[int, Reason]:
+        """Why each flagged row is, by its index."""
+        return self.fitted.reasons(self.records, self.flags)
+
+    def findings(self, explain: bool = True) -> pd.DataFrame:
+        scores, ranks = self.ranking.scores, self.ranking.ranks
+        reasons = self.reasons if explain else {}
+        return findings_frame(self.length, self.positions, scores, ranks, self.flags, reasons)

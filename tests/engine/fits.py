@@ -1,0 +1,29 @@
+"""Explore's panels, made without the app."""
+
+import numpy as np
+
+from kicviz.data.dataset import Dataset
+from kicviz.engine.maps import Map
+from kicviz.engine.panels import Fit, Panel
+from kicviz.engine.scene import Scene
+from kicviz.scoring.methods import METHODS
+
+SLIDERS = {"degree": 2, "sigma": 0.5, "C": 500.0, "keep": 1.0}
+
+
+def normal(n, p, seed=0):
+    return np.random.default_rng(seed).normal(size=(n, p))
+
+
+def fits_on(dataset, methods, *, points=None, rows=None, **sliders):
+    """Score all features, or the map ``points`` of the data set's ``rows``."""
+    rows = np.arange(len(dataset.X)) if rows is None else rows
+    plane = Map(normal(len(rows), 2, seed=9) if points is None else points, rows, "made up")
+    scene = Scene(dataset, plane, on_map=points is not None)
+    return [Fit(scene, Panel(METHODS[name]), SLIDERS | sliders) for name in methods]
+
+
+def fits_of(X, methods, *, points=None, degree=2, **fields):
+    """``fields`` go to the data set."""
+    fields.setdefault("feature_names", tuple(f"f{j}" for j in range(X.shape[1])))
+    return fits_on(Dataset("test", "Test", X, **fields), methods, points=points, degree=degree)
