@@ -41,8 +41,11 @@ def _bound(upload: Upload, name: str, value: object) -> dict[str, Any]:
 
 def show_reading(upload: Upload) -> None:
     """The choices that apply to this format; all of them, if the file could not be read."""
+    _offer_codes(upload)
     chosen = {
-        key: value for key, value in vars(upload.choices.reading).items() if value not in (None, ())
+        key: value
+        for key, value in vars(upload.choices.reading).items()
+        if value is not None and key != "na_values"  # That one stands by the missing values.
     }
     table = upload.contents.table if upload.contents else None
     applying = table.assumed if table else dict.fromkeys(vars(Reading()).keys() - {"sheet"})
@@ -80,8 +83,23 @@ def show_reading(upload: Upload) -> None:
                     label, 0, 10_000, help=text, placeholder="Detect", width=_CONTROL_WIDTH, **bound
                 )
         if chosen:
-            detect = replace(upload.choices, **vars(Reading()))
+            detect = replace(upload.choices, **vars(Reading(na_values=upload.choices.na_values)))
             st.button("Detect again", on_click=upload.choose, args=(detect,))
+
+
+def _offer_codes(upload: Upload) -> None:
+    """A button for each number that the notes name as a likely code for a missing value."""
+    if not upload.contents or not upload.contents.likely_codes:
+        return
+    with st.container(horizontal=True):
+        for code in upload.contents.likely_codes:
+            declared = replace(upload.choices, na_values=(*upload.choices.na_values, code))
+            st.button(
+                f"Treat {code} as missing",
+                icon=":material/block:",
+                on_click=upload.choose,
+                args=(declared,),
+            )
 
 
 def _give_role(upload: Upload, names: list[str], role: str) -> None:
@@ -150,6 +168,20 @@ def show_preparation(upload: Upload, in_view: list[str]) -> None:
             format_func=_MISSING.__getitem__,
             required=True,
             **_bound(upload, "missing", choices.missing),
+        )
+        st.multiselect(
+            "Also missing",
+            [
+                *choices.na_values,
+                *(c for c in upload.contents.likely_codes if c not in choices.na_values),
+            ],
+            accept_new_options=True,
+            select_all=False,
+            placeholder="Type a code, such as -999",
+            help="Numbers or words that stand for a missing value, in every column. Blanks, NA "
+            "and the like always do.",
+            width=250,
+            **_bound(upload, "na_values", list(choices.na_values)),
         )
         st.segmented_control(
             "Scaling",

@@ -51,13 +51,31 @@ def test_choices_change_the_data_and_a_link_restores_them():
         assert (data.X.tolist(), data.scaling) == ([[1.5, 2], [3.25, 4]], "robust")
 
 
+CODED = b"a,b\n1.5,2\n-999,3\n2.5,7\n3.5,4\n"
+
+
+def test_a_likely_code_is_declared_with_one_click_and_taken_back():
+    app = control(upload(CODED).button, "Treat -999 as missing").click().run()
+    assert dataset(app).X[1, 0] == 2.5
+    assert not [button for button in app.button if button.label.startswith("Treat")]
+    link = app.session_state["upload"].link_parameters()
+    assert dataset(upload(CODED, **link)).X[1, 0] == 2.5
+    control(app.multiselect, "Also missing").unselect("-999").run()
+    assert dataset(app).X[1, 0] == -999
+
+
+@pytest.mark.parametrize("value", ["-999", "-200,-999", '["-999"]', "[-999]"])
+def test_a_link_declares_missing_values(value):
+    assert dataset(upload(CODED, f_na_values=value)).X[1, 0] == 2.5
+
+
 def test_the_data_set_is_one_object_until_something_changes():
     app = upload(SEMICOLONS)
     first = dataset(app)
     assert dataset(app.run()) is first
-    app.multiselect[0].select("a").run()
+    control(app.multiselect, "Map").select("a").run()
     assert dataset(app).map is None
-    app.multiselect[0].select("c").run()
+    control(app.multiselect, "Map").select("c").run()
     assert dataset(app).map[0].tolist() == [1.5, 7]
 
 

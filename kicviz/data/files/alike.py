@@ -51,7 +51,7 @@ def revise_notation(cells: pa.Array, notation: Notation) -> Notation:
     if cells.type != TEXT:
         return notation
     if notation.kind == "dates" or notation.coded_dates:
-        orders = dates.possible_orders(cells)
+        orders, _ = dates.possible_orders(cells)
         is_contradicted = orders and notation.date_order not in orders
         return replace(notation, date_order=orders[0]) if is_contradicted else notation
     text = _bare(cells, notation)

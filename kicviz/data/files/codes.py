@@ -110,6 +110,8 @@ def _apart(values: Floats, side: int) -> dict[str, int]:
         times = cells[:k].sum()
         if len(rest) < 2 and not is_nines:
             break
+        if code > 0 and gap < 20 * spread and _are_prices(rest):
+            break
         if code == -1:  # It may be the next step of a scale, unless it is far commoner.
             is_apart = rest[0] >= 0 and len(rest) >= 10 and times > 5 * cells[k]
         elif code < 0:
@@ -121,3 +123,9 @@ def _apart(values: Floats, side: int) -> dict[str, int]:
         if is_apart and (is_nines or times >= 3):
             return {_spelling(own): int(n) for own, n in zip(distinct[:k], cells, strict=False)}
     return {}
+
+
+def _are_prices(distinct: Floats) -> bool:
+    """Whether most values end in 9, so that 9.99 or 999 is one more of them."""
+    some = distinct[:30]
+    return 2 * sum(_spelling(value).endswith("9") for value in some) > len(some)

@@ -215,9 +215,9 @@ def _has_open_class(column: Column, present: int) -> bool:
 def _order_dates(columns: list[Column]) -> list[str]:
     """Settle whether the day or the month comes first, and say where that is a guess."""
     possible = {column: dates.possible_orders(column.cells) for column in columns}
-    proven = [orders[0] for orders in possible.values() if len(orders) == 1]
+    proven = [orders[0] for orders, _ in possible.values() if len(orders) == 1]
     notes = []
-    for column, orders in possible.items():
+    for column, (orders, is_mixed) in possible.items():
         column.date_order = next((order for order in proven + orders if order in orders), None)
         if len(orders) > 1:
             notes.append(
@@ -225,7 +225,7 @@ def _order_dates(columns: list[Column]) -> list[str]:
                 f"{quote(column.cells[int(column.strays[0])].as_py())} were read as "
                 f"{dates.ORDER_NAMES[column.date_order or orders[0]]}."
             )
-        elif orders and dates.mixes_orders(column.cells, orders[0]):
+        elif is_mixed:
             notes.append(
                 f"{quote(column.name)} has dates with the day first and with the month first. "
                 f"The ambiguous ones were read as {dates.ORDER_NAMES[orders[0]]}."

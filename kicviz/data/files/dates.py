@@ -106,7 +106,8 @@ def _hours(offset: str) -> float:
 
 def are_dates(cells: list[str]) -> bool:
     """Whether most of these cells are dates, and nearly all of those that hold a digit."""
-    numbered = [cell for cell in cells if re.search(r"\d", cell) and not cell.isdecimal()]
+    with_digit = {cell for cell in set(cells) if re.search(r"\d", cell) and not cell.isdecimal()}
+    numbered = [cell for cell in cells if cell in with_digit]
     if 2 * len(numbered) <= len(cells):
         return False
     some = numbered[:: max(1, len(numbered) // 50)]
@@ -116,45 +117,41 @@ def are_dates(cells: list[str]) -> bool:
     return any(np.isfinite(read(text, order)).mean() >= 0.8 for order in ("mdy", "ymd"))
 
 
-def possible_orders(text: pa.Array) -> list[str]:
+def possible_orders(text: pa.Array) -> tuple[list[str], bool]:
     """The orders that make dates of the most cells such as 01/02/03, the likeliest first.
 
     There are none if no cell is written so. Points go with the day first. Otherwise the likelier
-    order is the one that leaves no long gap between dates.
+    order is the one that leaves no long gap between dates. Also tell whether the cells mix orders.
     """
     dates = _in_digits(text)
     days = {order: np.array([read_day(date, order) for date in dates]) for order in ORDERS}
-    days = {order: np.sort(own[np.isfinite(own)]) for order, own in days.items()}
-    most = max(map(len, days.values()))
-    gaps = {o: np.diff(own).max(initial=1) for o, own in days.items() if len(own) == most > 0}
-    if (
-        "ymd" in gaps
-        and len(gaps) > 1
-        and 10 * gaps["ymd"] > min(gaps[o] for o in gaps if o != "ymd")
-    ):
-        del gaps["ymd"]  # A short year seldom comes first.
-    dotted = "." in dates[0] if dates else False
-    return sorted(gaps, key=lambda order: (dotted and order == "mdy", gaps[order]))
-
-
-def mixes_orders(text: pa.Array, order: str) -> bool:
-    """Whether some cells are dates only with day and month the other way round."""
-    other = "mdy" if order == "dmy" else "dmy"
-    return any(
-        np.isnan(read_day(date, order)) and not np.isnan(read_day(date, other))
-        for date in _in_digits(text)
-    )
+    valid = {order: np.isfinite(own) for order, own in days.items()}
+    most = max(own.sum() for own in valid.values())
+    gaps = {
+        order: np.diff(np.sort(days[order][own])).max(initial=1)
+        for order, own in valid.items()
+        if own.sum() == most > 0
+    }
+    if not gaps:
+        return [], False
+    if "ymd" in gaps:  # A short year seldom comes first.
+        if any(gaps[order] <= gaps["ymd"] for order in gaps.keys() - {"ymd"}):
+            del gaps["ymd"]
+        else:
+            gaps["ymd"] *= 3
+    orders = sorted(gaps, key=lambda order: ("." in dates[0] and order == "mdy", gaps[order]))
+    return orders, bool(((valid["dmy"] | valid["mdy"]) & ~valid[orders[0]]).any())
 
 
 def _in_digits(text: pa.Array) -> list[str]:
     """The distinct dates that are written like 01/02/03 or 1.2.2003, without their times."""
+    clock_first = r"^\s*\d\d?:\d\d\S* "
+    if pc.match_substring_regex(text[:500], clock_first).true_count:
+        text = pc.replace_substring_regex(text, clock_first, "")
     gap = r"(?:[-/. ]|\. )"
     pattern = rf"^\W*(?:\pL+\W+)?(?P<date>\d\d?{gap}\d\d?{gap}\d\d(?:\d\d)?)"
-    clock_first = r"^\s*\d\d?:\d\d\S* "
-    if pc.any(pc.match_substring_regex(text, clock_first)).as_py():
-        text = pc.replace_substring_regex(text, clock_first, "")
     text = text.filter(pc.match_substring_regex(text, pattern))
-    # Cutting off the time leaves few distinct cells, and extraction is slow.
+    # Extraction is slow, and cutting off the time leaves few distinct cells.
     text = pc.list_element(pc.split_pattern(text, ":", max_splits=1), 0).unique()
     return pc.struct_field(pc.extract_regex(text, pattern), "date").unique().to_pylist()
 

@@ -137,7 +137,7 @@ def find_unit(sample: pa.Array) -> str | None:
 def without_unit(text: pa.Array, unit: str | None) -> pa.Array:
     if unit is None:
         return text
-    return pc.replace_substring_regex(text, rf"\s?{re.escape(unit)}\s*$", "")
+    return pc.replace_substring_regex(text, rf"\s?{re.escape(unit)}([^\pL\pN/]|$)", r"\1")
 
 
 def is_either(text: pa.Array, mark: str) -> Bools:

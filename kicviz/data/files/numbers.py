@@ -1,7 +1,6 @@
 """Numbers as people write them: 1.234,50 €, (12.5), 45%, and the many ways to write none."""
 
 import contextlib
-import itertools
 import re
 
 import numpy as np
@@ -12,18 +11,16 @@ from kicviz.arrays import Bools, Floats
 from kicviz.data.files import marks
 from kicviz.data.files.table import TEXT, matches, to_numpy
 
-_FLAGS = "bcdefimnprsuz"
-_FLAG_PAIRS = [a + b for a, b in itertools.combinations(_FLAGS, 2)]
 MISSING = frozenset(
     {"", "?", "-", "--", "–", "—", ".", "..", "...", "na", "n/a", "n.a.", "#n/a", "<na>", "nan"}
     | {"-nan", "nat", "null", "none", "missing", "\\n", "---", "…", ":"}
-    # Eurostat says why a value is missing with one or two flags.
-    | {f":{gap}{flags}" for gap in ("", " ") for flags in (*_FLAGS, "@c", *_FLAG_PAIRS)}
+    | {": " + flag for flag in "bcdefimnpruz"}
 )
 MARKS = {"point": ".", "comma": ","}
 LARGEST = 1e150  # Beyond this a number's square overflows.
 
 _MISSING = pa.array(sorted(MISSING), TEXT)
+_FLAGGED_GAP = ": ?@?[bcdefimnprsuz]{1,3}"  # Eurostat says why a value is missing.
 _PADDING = " \t\r\n\0\u00a0\u200b\u200e\u200f\ufeff\"'"
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|kr\\.?|zł|Kč"
 _CURRENCY = rf"^([-+(]*) ?(?:[A-Z]{{0,2}}\p{{Sc}}|{_CODES}) ?| ?(?:\p{{Sc}}|{_CODES})([-)]?)$"
@@ -44,7 +41,11 @@ def looks_like_number(cell: str) -> bool:
 
 
 def is_missing(text: pa.Array) -> Bools:
-    return to_numpy(pc.is_in(pc.ascii_lower(pc.utf8_trim(text, _PADDING)), _MISSING))
+    text = pc.ascii_lower(pc.utf8_trim(text, _PADDING))
+    missing = to_numpy(pc.is_in(text, _MISSING))
+    if pc.starts_with(text, ":").true_count:
+        return missing | matches(text, _FLAGGED_GAP)
+    return missing
 
 
 def parse(text: pa.Array, decimal: str) -> Floats:

@@ -112,13 +112,13 @@ def _categories(columns: dict[str, Column], reasons: dict[str, str]) -> list[str
 
 def _is_written_identifier(column: Column, words: list[str]) -> bool:
     """Whether text is named as an identifier, or is distinct codes such as 584-77-8468."""
-    if column.kind != "text" or column.is_category:
+    if column.kind != "text":
         return False
     if says_identifier(words) or words[-1] in COUNTER_ENDS:
-        return True
+        return not column.is_category
     cells = column.sample[:50].to_pylist()
     is_code = all(re.fullmatch(r"(?=.*\d)[A-Za-z\d_/#-]{5,}", cell) for cell in cells)
-    return is_code and len(set(cells)) == len(cells) > 4
+    return is_code and len(set(cells)) == len(cells) > 4 and not column.is_category
 
 
 def _objection(column: Column) -> str | None:

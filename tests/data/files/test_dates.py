@@ -24,16 +24,18 @@ def days(*moments):
     return [(moment - EPOCH) / dt.timedelta(days=1) for moment in moments]
 
 
-@pytest.mark.parametrize(
-    "spelling",
+SPELLINGS = (
     "%Y-%m-%d|%Y/%m/%d|%Y.%m.%d|%d/%m/%Y|%m/%d/%Y|%d.%m.%Y|%d-%m-%Y|%d/%m/%y|%m/%d/%y|%d.%m.%y|"
     "%d. %m. %Y|%b %d %Y|%B %d, %Y|%d %B %Y|%d-%b-%y|%d-%b-%Y|%d%b%Y|%Y-%b-%d|%A, %B %d, %Y|"
     "%a %d/%m/%Y|%Y年%m月%d日|%Y-%m|%YM%m|%m/%Y|%b %Y|%b-%y|%Y %b|%Y-%m-%dT%H:%M:%S|"
     "%Y-%m-%d %H:%M:%S.%f|%Y-%m-%dT%H:%M:%SZ|%Y-%m-%d %H:%M UTC|%m/%d/%Y %I:%M:%S %p|"
     "%d/%m/%Y, %H:%M|%d.%m.%Y %H.%M.%S|%Y%m%dT%H%M%S|%Y%m%d %H:%M|%a, %d %b %Y %H:%M:%S GMT|"
     "%a %b %d %H:%M:%S %Y|%a %b %d %H:%M:%S +0000 %Y|%d/%b/%Y:%H:%M:%S +0000|%b %d, %Y %I%p|"
-    "%B %d, %Y at %I:%M %p|%d%b%Y:%H:%M:%S|%H:%M %d/%m/%Y|%Y-%m-%d_%H:%M".split("|"),
+    "%B %d, %Y at %I:%M %p|%d%b%Y:%H:%M:%S|%H:%M %d/%m/%Y|%Y-%m-%d_%H:%M"
 )
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS.split("|"))
 def test_a_spelling_is_read_as_python_reads_it(spelling):
     cells = [moment.strftime(spelling) for moment in MOMENTS]
     column, notes = read([*cells, "", "unknown"])
@@ -98,6 +100,12 @@ def test_one_cell_or_another_column_settles_the_order():
     assert (column.days[0], notes) == (days(dt.datetime(2021, 4, 3))[0], [])
     content = b"from,to,v\n01/02/2021,25/02/2021,1.5\n01/03/2021,04/03/2021,2\n"
     assert read_contents("x.csv", content, Reading()).columns["from"].date_order == "dmy"
+
+
+def test_a_short_year_may_come_first():
+    column, notes = read([f"21-03-{day:02}" for day in range(1, 29)])
+    assert column.days[0] == days(dt.datetime(2021, 3, 1))[0]
+    assert "year, month, day" in notes[0]
 
 
 def test_a_mix_of_orders_is_said():
