@@ -18,6 +18,7 @@ MAP_COLUMNS = ("map_x", "map_y")
 MOST_COLOURS = 30
 
 _CLASS_NAMES = {"class", "classes", "label", "labels", "target", "category", "cluster", "group"}
+_EXPLANATIONS = ("column", "expected", "reason", "verdict")
 _NAME_WORDS = {"name", "names", "title"}
 
 
@@ -166,7 +167,7 @@ def _is_padded(column: Column) -> bool:
 
 
 def _earlier_results(columns: dict[str, Column]) -> set[str]:
-    """The score, rank and outlier columns that kicviz added to a file."""
+    """The score, rank and outlier columns that kicviz added to a file, and their explanations."""
     found = set()
     for name, column in columns.items():
         prefix = name.removesuffix("rank")
@@ -174,5 +175,5 @@ def _earlier_results(columns: dict[str, Column]) -> set[str]:
         if name.endswith("rank") and trio <= columns.keys() and column.kind == "numbers":
             ranks = column.values[~np.isnan(column.values)]
             if len(np.unique(ranks)) == len(ranks) and not (ranks % 1).any():
-                found |= trio
+                found |= trio | {prefix + added for added in _EXPLANATIONS}
     return found

@@ -34,7 +34,8 @@ def test_flagged_values_are_kept():
 
 @pytest.mark.parametrize(
     "mark",
-    [" p", " bep", " E", "r", "*", " **", "†", "#", "[a]", " [note 3]", "[1][2]", "¹", " ²³", "ᵃ", " (p)", "(1)", " (est.)", "\u00a0e", " p*"],
+    [" p", " bep", " E", "r", "*", " **", "†", "#", "[a]", " [note 3]", "[1][2]", "¹",
+     " ²³", "ᵃ", " (p)", "(1)", " (est.)", "\u00a0e", " p*"],
 )  # fmt: skip
 @pytest.mark.parametrize(("number", "value"), [("12", 12), ("-1,234.5", -1234.5), ("5%", 0.05)])
 def test_a_marked_number_keeps_its_value(load, number, value, mark):

@@ -71,3 +71,10 @@ def test_categories_are_few_values_that_repeat():
     )
     assert [name for name, own in found.columns.items() if own.is_category] == ["sixty", "flag"]
     assert found.proposed.named("feature") == ["number"]
+
+
+def test_an_earlier_run_and_its_explanations_are_not_scored():
+    own = {"v": rng.normal(size=N), "expected": rng.normal(size=N)}
+    assert contents(**own).proposed.named("feature") == ["v", "expected"]
+    results = {"score": rng.normal(size=N), "rank": rng.permutation(N) + 1, "outlier": 0}
+    assert contents(**own, **results).proposed.named("feature") == ["v"]
