@@ -17,7 +17,6 @@ ALLOWED = {
 }
 COUNTS = ("title_rows", "header_rows", "footer_rows")
 COLUMN_LISTS = ("features", "include", "ignore", "map")
-LISTS = (*COLUMN_LISTS, "na_values")
 SINGLE_ROLES = ("label", "colour", "row_name")
 
 

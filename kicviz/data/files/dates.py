@@ -25,6 +25,7 @@ _CLOCK = (
     r"(?: ?\([a-z ]+\)|\[[a-z/_]+\]| utc)?(?P<rest>,? .*)?$"
 )
 _HINT = re.compile(r"\d:\d|\d([-/. ])\d\d?\1\d|\d{8}[t _]\d|\d\. \d|\d ?[ap]m$")
+_PLACEHOLDER = re.compile(r"000[01]-0[01]-0[01]|9999-12-31")  # What databases write for no date.
 _OTHER_CLOCKS = {
     r"^(\d{4}-?\d\d-?\d\d)[t _](\d\d)(\d\d)(\d\d)": r"\1 \2:\3:\4",
     r"([-/.]\d\d(?:\d\d)?[ t]\d\d?)\.(\d\d)\.(\d\d)$": r"\1:\2:\3",
@@ -110,7 +111,8 @@ def are_dates(cells: list[str]) -> bool:
     numbered = [cell for cell in cells if cell in with_digit]
     if 2 * len(numbered) <= len(cells):
         return False
-    some = numbered[:: max(1, len(numbered) // 50)]
+    distinct = [cell for cell in dict.fromkeys(numbered) if not _PLACEHOLDER.match(cell)]
+    some = distinct[:: max(1, len(distinct) // 50)]
     if not any(_HINT.search(cell) or read_day(cell, "mdy") > -np.inf for cell in some[:10]):
         return False
     text = pa.array(some, TEXT)

@@ -21,6 +21,7 @@ _SIGNS = rf"(?:{_GAP}*{_SIGN})+"
 _FLAGS = rf"{_GAP}+a?b?c?d?e?f?i?n?p?r?s?u?z?"
 _LETTERS = rf"{_GAP}+(?:[ABEPRU]|{_WORD})|[acdefprsuAEPR]|{_GAP}*\(\d\d?\)"
 _UNITS = rf"{_GAP}*(?:bn|cr|dr|in|ns|ps|us)"  # These would pass for two flags.
+_SMALL_CHANGE = r"\d\d?[pc]"
 _BEFORE = rf"(?:[*†‡]+|[\[(][A-Za-z][\])]|[rpe]{_GAP}){_GAP}*"
 _NUMBER = (
     "[-+−–(]*[$€£¥]?[-−]?[.,]?[0-9](?:[0-9.,'’ \u00a0\u202f]*[0-9])?(?:[eE][-+]?[0-9]+)?"
@@ -52,7 +53,7 @@ def split(text: pa.Array) -> Marked:
     pattern = f"^{_MARKED.pattern}$"
     marked = to_numpy(pc.match_substring_regex(text, pattern))
     if marked.any():
-        marked = marked & ~matches(text, _NUMBER + _UNITS)
+        marked = marked & ~matches(text, f"{_NUMBER}{_UNITS}|{_SMALL_CHANGE}")
     lettered, codelike = np.zeros((2, len(text)), dtype=bool)
     bare = pa.repeat(pa.scalar("", text.type), len(text))
     if marked.any():

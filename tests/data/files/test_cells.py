@@ -62,7 +62,7 @@ def test_a_column_may_be_mostly_marked(load, cells, values):
     assert not about(data, "unit")
 
 
-@pytest.mark.parametrize("cell", ["1.2k", "1.2M", "1.2B", "1.2 bn", "12 kg", "12 in", "3rd", "1¹2"])
+@pytest.mark.parametrize("cell", ["1.2k", "1.2M", "1.2B", "1.2 bn", "12 kg", "12 in", "50p", "1¹2"])
 def test_a_multiplier_or_a_unit_is_no_flag(load, cell):
     data = load(column(1, 2, cell, 3))
     assert data.X[2, 0] == 2

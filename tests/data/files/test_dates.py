@@ -102,6 +102,11 @@ def test_one_cell_or_another_column_settles_the_order():
     assert read_contents("x.csv", content, Reading()).columns["from"].date_order == "dmy"
 
 
+def test_a_placeholder_for_no_date_is_missing():
+    column, _ = read(["1970-01-02", "0000-00-00", "9999-12-31", "1970-01-03"])
+    np.testing.assert_array_equal(column.days, [1, np.nan, np.nan, 2])
+
+
 def test_a_short_year_may_come_first():
     column, notes = read([f"21-03-{day:02}" for day in range(1, 29)])
     assert column.days[0] == days(dt.datetime(2021, 3, 1))[0]
