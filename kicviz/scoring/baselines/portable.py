@@ -83,6 +83,14 @@ class Factor:
         rows = fitted_rows(factor)
         return cls(rows, int(factor.n_neighbors_), reach, _density(distances, reach[near]))
 
+    @property
+    def n_samples_fit_(self) -> int:
+        return len(self.rows)
+
+    @property
+    def n_features_in_(self) -> int:
+        return int(self.rows.shape[1])
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_search"}
 
