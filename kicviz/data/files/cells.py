@@ -12,6 +12,11 @@ COMMENT = re.compile(r"\s*(#+|%+(?=\s|$)|//+|!+|;+(?=\s))")
 
 _FLAGGED = re.compile(r"[<>~]?[-+−]?\d[\d.,]*(?:[*#†‡]+| [a-z]{1,2}| ?[(\[][a-z]{1,2}[)\]])?")
 _GAP = re.compile(r"-+|\*+|\.+|:( [a-z]{1,2})?|\[[a-z]\]|\([A-Z]{1,2}\)")
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+DATE = re.compile(
+    rf"(?i)(?:\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|(?:\d\d?[ -])?{_MONTH}[ -]\d{{1,4}}(?:,? \d{{4}})?)"
+    r"(?:[ T]\d\d?:[\d:.]+ ?(?:[ap]m|Z|UTC|[-+][\d:]+)?)?|\d\d?:\d\d[\d:.]*"
+)
 
 
 def filled(row: Row) -> list[str]:
@@ -53,5 +58,6 @@ def likely_data(rows: Sequence[str]) -> list[int]:
     rich = sorted(filter(None, counts))
     if 10 * len(rich) < len(rows) or len(rich) < min(2, len(rows) - 1) or not rich:
         return list(range(len(rows) // 2, len(rows)))
-    places = [i for i, found in enumerate(counts) if 2 * found > rich[len(rich) // 2]]
+    plenty = rich[-min(len(rich), max(3, len(rich) // 6))]
+    places = [i for i, found in enumerate(counts) if 2 * found > plenty]
     return places[len(places) // 2 :]

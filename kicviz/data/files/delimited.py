@@ -100,6 +100,8 @@ def make_plan(data: bytes, reading: Reading) -> Plan:
     shapes = [kinds([cell.strip() for cell in row]) for row in body]
     data_rows = likely_data(shapes)
     usual = spacing.width if spacing else _usual_length([body[i] for i in data_rows])
+    if not spacing and {len(row) for row in body[:HEAD_LINES]} == {len(layout.names)}:
+        usual = len(layout.names)
     width = _fit_header(layout, [row for row in body if len(row) >= usual], usual, delimiter)
     numeric = [j for j in number_columns([shapes[i] for i in data_rows]) if j < width]
 

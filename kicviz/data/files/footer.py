@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from kicviz.data.files.cells import (
-    COMMENT,
     JUDGED_COLUMNS,
     filled,
     kinds,
@@ -25,6 +24,7 @@ _TOTAL = re.compile(
     r"итого|合计|合計)( ?:| \(.*\))?"
 )
 _NOTE = re.compile(r"(?i)^[#*`(\[©†_=-]|[^\d]:|( .*){3}|^(foot)?notes?\b|^sources?\b|^end\b")
+_MARK = re.compile(r"(?i)(?:[#%*†‡]+|//|[(\[]\w\w?[)\]]|(?:foot)?notes?:|sources?:) +[^\W\d]")
 _SUBTOTALS = "Scored like the others, but may be totals: {rows}, first {first}."
 
 
@@ -68,6 +68,7 @@ class _Tail:
         lines = table.lines[-TAIL_ROWS:]
         gaps = np.diff(lines, prepend=lines[0]) > 1
         self.apart = gaps & (2 * gaps.sum() < len(gaps))  # Some files leave every other line blank.
+        self.marked = [bool(_MARK.match(" ".join(filled(row)))) for row in self.rows]
         # Notes are at the end, so the upper rows show what data looks like.
         last = len(self.rows) - 1
         body = [last - i for i in likely_data(self.kinds[::-1])]
@@ -92,21 +93,19 @@ class _Tail:
 
     def _is_data(self, i: int) -> bool:
         cells, own = filled(self.rows[i]), self._over_numbers(i)
+        if self._is_marked(i):
+            return False
         if not self.numeric:
             return 2 * len(cells) > self.usual and (len(cells) > 1 or not self.apart[i])
-        if self._is_comment(i):
-            return False
         if len(cells) == 1 < self.usual:  # A number alone is a key, a code or a note's number.
             return "n" in self.kinds[i][1:]
         return own.count("n") > own.count("w") or own.count("n") == own.count("w") > 1
 
-    def _is_comment(self, i: int) -> bool:
-        marked = sum(bool(COMMENT.match(row[0])) for row in self.rows[: i + 1])
-        return (
-            bool(COMMENT.match(self.rows[i][0]))
-            and not re.match(r"#\S", self.rows[i][0])
-            and 2 * marked <= i + 1
-        )
+    def _is_marked(self, i: int) -> bool:
+        """Whether a row begins as a note does, and lacks the numbers that data would have."""
+        own = [self.kinds[i][j] for j in self.numeric if j]
+        unlike = "w" in own or "n" not in own
+        return self.marked[i] and unlike and not all(self.marked[: len(self.rows) // 2 + 1])
 
     def _is_total(self, i: int) -> bool:
         """A word such as "average" marks a total only if it is no ordinary value of its column."""
@@ -116,7 +115,7 @@ class _Tail:
 
     def _is_note(self, i: int) -> bool:
         cells, own = filled(self.rows[i]), self._over_numbers(i)
-        if self.apart[i] or self._is_comment(i):
+        if self.apart[i] or self._is_marked(i):
             return True
         if "w" not in self.kinds[i]:
             return False

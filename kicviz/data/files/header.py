@@ -6,12 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from kicviz.arrays import Floats
-from kicviz.data.files.cells import COMMENT, Row, filled, kinds, likely_data, number_columns
+from kicviz.data.files.cells import COMMENT, DATE, Row, filled, kinds, likely_data, number_columns
 from kicviz.data.files.header_names import Merged, are_units, count_names, join_rows
 
 _LAST_TITLE_ROW = 30
+_FEWEST_ROWS = 8  # Fewer rows of numbers above a header are details about the table.
 _MOST_HEADER_ROWS = 5
-_SENTENCE = re.compile(r"\b(the|is|are|was|were|of|in|by|from|for|with|and|this)\b|\w[.:]$|: ")
+_SENTENCE = re.compile(
+    r"^(# )?(the|is|are|was|were|of|in|by|from|for|with|and|this)( |$)|[a-z]{4}\.$|:( |$)"
+)
 _RULE = re.compile(r":?[-=_+]{2,}:?")
 
 
@@ -22,6 +25,8 @@ def detect_header(rows: Sequence[Row], merged: Merged = ()) -> tuple[int, int]:
     rows above it that tell its names apart, and those below it that cannot be data.
     """
     grid = _Grid(rows)
+    if (end := grid.end_of_first_table()) is not None:
+        grid = _Grid(rows[:end])
     data = grid.first_data_row()
     if data is None:
         main = grid.first_full_row()
@@ -51,6 +56,9 @@ class _Grid:
         width = max(self.lengths)
         self.rows = [[*row, *[""] * (width - len(row))] for row in rows]
         self.kinds = [kinds(row) for row in self.rows]
+        for i, row in enumerate(rows[:-1]):  # The RDB format gives each column's width: 5s, 14n.
+            if len(row) > 1 and _are_widths(row) and not _are_widths(rows[i + 1]):
+                self.kinds[i] = "w" * width
         self.used = [i for i, row in enumerate(rows) if any(row)]
         plain = [i for i in self.used if not self.is_comment(i)] or self.used
         self.body = [plain[k] for k in likely_data([self.kinds[i] for i in plain])]
@@ -81,15 +89,17 @@ class _Grid:
         """A title alone in its row, a detail such as "Rate:, 50", or a comment with no names."""
         cells = filled(self.rows[i])
         if self.is_comment(i):
-            prose = sum(bool(_SENTENCE.search(cell)) for cell in cells)
-            single = sum(" " in cell for cell in cells[1:]) == 0
-            if self.lengths[i] < self.length - 1 or (prose and (single or prose > len(cells) / 2)):
+            if self.lengths[i] < self.length - 1 or self._is_prose(i):
                 return True
             if len(cells) == 1:
                 return self.usual > 1 or cells[0].count(" ") > 1 or len(cells[0]) == 1
         if len(cells) == 1:
             return "w" in self.kinds[i] and self.usual > 1
         return len(cells) == 2 and cells[0].endswith(":")
+
+    def _is_prose(self, i: int) -> bool:
+        """Whether a row is a sentence that was split at its commas or spaces."""
+        return any(map(_SENTENCE.search, self.rows[i]))
 
     def is_data(self, i: int) -> bool:
         full = 2 * len(filled(self.rows[i])) > self.usual
@@ -99,7 +109,9 @@ class _Grid:
     def may_begin(self, i: int) -> bool:
         """Whether a row can be the first of a table that has no header."""
         aside = self.is_comment(i) or self.is_remark(i) or 2 * self.lengths[i] <= self.length
-        return self.numbers(i) > 0 and not aside
+        years = self._values(self.rows[i])
+        span = len(years) == 2 < self.usual / 2 and _are_years(years).all()  # As in "1948 2023".
+        return self.numbers(i) > 0 and not aside and not span
 
     def is_units(self, i: int) -> bool:
         cells = [self.rows[i][j] for j in self.numeric]
@@ -109,6 +121,17 @@ class _Grid:
         """The header of a table with no numbers."""
         named = [i for i in self.used if not self.is_remark(i)] or self.used
         return next((i for i in named if 3 * len(filled(self.rows[i])) > 2 * self.usual), named[0])
+
+    def end_of_first_table(self) -> int | None:
+        """Where a table ends that stands above another of a different width."""
+        run = 0
+        for i in range(self.body[0]):
+            shape = self.kinds[i]
+            rich = shape.count("n") > max(1, shape.count("w")) and not self.is_comment(i)
+            if run >= _FEWEST_ROWS and "n" not in shape:
+                return i if self.lengths[i - 1] != self.length else None
+            run = run + 1 if rich and (not run or self.lengths[i] == self.lengths[i - 1]) else 0
+        return None
 
     def first_data_row(self) -> int | None:
         """The first row of numbers, but for details such as "Samples, 30" above a header."""
@@ -131,10 +154,12 @@ class _Grid:
 
     def _are_details(self, rows: Sequence[int]) -> bool:
         """Whether rows begin with a word, in a column where the data has numbers or dates."""
-        return self._has_digits(0) and not any(re.match(r"\W*\d|$", self.rows[i][0]) for i in rows)
+        return self._has_digits(0) and not any(
+            _begins_with_number(self.rows[i][0] or "0") for i in rows
+        )
 
     def _has_digits(self, j: int) -> bool:
-        return all(re.match(r"\W*\d|$", self.rows[i][j]) for i in self.body)
+        return all(_begins_with_number(self.rows[i][j] or "0") for i in self.body)
 
     def header_above(self, data: int) -> int | None:
         above: list[int] = []
@@ -174,15 +199,20 @@ class _Grid:
     def _is_spoilt_data(self, i: int) -> bool:
         """Whether a row with words for its numbers, such as "Ann, pending", is data."""
         row = self.rows[i]
+        if self._is_prose(i - 1) or self.lengths[i - 1] < self.lengths[i] - 1:
+            return False
         if not self.text:
             return len(self.numeric) == 1
         if not all(row[j] for j in self.text if all(self.rows[k][j] for k in self.body)):
             return False
-        if any(self._has_digits(j) and not re.match(r"\W*\d", row[j]) for j in self.text):
+        if any(self._has_digits(j) and not _begins_with_number(row[j]) for j in self.text):
             return False
-        later = self.rows[i + 1 :]
-        recurs = any(row[j] and row[j] == other[j] for j in self.text for other in later)
-        return recurs or len({row[j] for j in self.numeric if self.kinds[i][j] == "w"}) <= 1
+        later = [[self.rows[k][j] for k in self.used if k > i] for j in self.text]
+        if any(row[j] and row[j] in cells for j, cells in zip(self.text, later, strict=True)):
+            return True
+        if any(3 * len(set(cells)) <= len(cells) and all(cells) for cells in later):
+            return False  # A column of a few values would have had this row's too.
+        return len({row[j] for j in self.numeric if self.kinds[i][j] == "w"}) <= 1
 
     def continues_header(self, i: int) -> bool:
         """Whether a row between the names and the first numbers is part of the header."""
@@ -191,7 +221,7 @@ class _Grid:
         if self.is_units(i) or self.is_comment(i):
             return True
         if not self.words(i):  # pandas puts the name of its index on a row of its own.
-            return bool(self.text) and self.kinds[i].count("w") == 1 and self._are_details([i])
+            return 0 in self.text and not any(self.rows[i][1:]) and self._are_details([i])
         return not self.numbers(i) and not self._is_spoilt_data(i)
 
     def top_of_header(self, main: int, merged: Merged) -> int:
@@ -233,6 +263,8 @@ class _Grid:
         like_ratings = len(own) < 5 and np.isin(seen, range(11)).all() and all(row)
         if years and (self.text or self.words(i) or len(own) > 2):
             return True
+        if len(own) == 1 and self.text and len(below) > 4 and not _are_years(seen).any():
+            return 1950 <= own[0] <= 2050 and own[0] % 1 == 0
         if _is_series(own) and not like_ratings:
             return 2 * sum(map(_is_series, others)) < len(below)
         if (np.diff(own) <= 0).any() or (own % 1).any():
@@ -248,6 +280,15 @@ class _Grid:
     def _values(self, row: Row) -> Floats:
         plain = (re.match(r"-?\d{1,15}(\.\d+)?(?![\d.,])", row[j]) for j in self.numeric)
         return np.array([float(found[0]) for found in plain if found])
+
+
+def _begins_with_number(cell: str) -> bool:
+    """True of numbers and of dates."""
+    return bool(re.match(r"\W*\d", cell) or DATE.fullmatch(cell))
+
+
+def _are_widths(row: Row) -> bool:
+    return all(re.fullmatch(r"\d+[sdn]", cell) for cell in row)
 
 
 def _are_years(x: Floats) -> np.ndarray:

@@ -5,17 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from kicviz.data.files.cells import COMMENT, JUDGED_COLUMNS, is_gap, is_number
+from kicviz.data.files.cells import COMMENT, DATE, JUDGED_COLUMNS, is_gap, is_number
 from kicviz.data.files.choices import DELIMITERS
 from kicviz.data.files.quotes import split_line
 
 _JUDGED_ROWS = 40
 _JUDGED_CHARACTERS = 20_000
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_DATE = re.compile(
-    rf"(?i)(?:\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|(?:\d\d?[ -])?{_MONTH}[ -]\d{{1,4}}(?:,? \d{{4}})?)"
-    r"(?:[ T]\d\d?:[\d:.]+ ?(?:[ap]m|Z|UTC|[-+][\d:]+)?)?|\d\d?:\d\d[\d:.]*"
-)
 # Several numbers in what would be one cell, as in 2021,40.38 or 5 2.
 _RUN_TOGETHER = re.compile(r"\t|\d\s+(?!\d{3}(?!\d))[-.\d]|[.,]\d+\s+\d|,(?!\d{3}(?!\d))\d*[.,]")
 _DELIMITED = re.compile(r"[;\t|]|,(?! [^\W\d])|\d +[-+]?\d|\S  +\S")
@@ -45,7 +40,7 @@ def _shortened(line: str) -> str:
 def _is_typed(cell: str) -> bool:
     if is_number(cell):
         return not _RUN_TOGETHER.search(cell)
-    return _DATE.fullmatch(cell) is not None
+    return DATE.fullmatch(cell) is not None
 
 
 def _is_one_column(lines: Sequence[str]) -> bool:
@@ -54,7 +49,7 @@ def _is_one_column(lines: Sequence[str]) -> bool:
     cells = [line.strip() for line in lines[1:]]
     spaced = " " in lines[0].strip() and all(" " in cell for cell in cells)
     return 10 * sum(_is_typed(cell) or is_gap(cell) for cell in cells) >= 9 * len(cells) and not (
-        spaced and not all(map(_DATE.fullmatch, cells))
+        spaced and not all(map(DATE.fullmatch, cells))
     )
 
 
@@ -97,7 +92,8 @@ def _judge(lines: Sequence[str], delimiter: str) -> tuple[float, float]:
     unclean = sum(
         bool(_DELIMITED.search(cell)) for cell in others if not cell.startswith('"')
     ) / len(cells)
-    above = rows[max(0, alike[0] - 2) : alike[0] + 1]
-    named = any(len(row) > 1 and not any(map(is_number, row)) for row in above[-1:])
+    named = not any(is_number(cell) or re.search(r"[;\t|]", cell) for cell in rows[alike[0]])
     headed = 1.5 if named or alike[0] == 0 else 1.0
+    if named and len(alike) == len(rows) and delimiter != " ":
+        headed = 8.0  # A header and rows of one length, and nothing else.
     return agreement, (0.2 + typed) * (1 - 0.8 * unclean) * headed

@@ -14,6 +14,7 @@ SEPARATOR = "\x1f"  # What stands between the cells of a line that has been spli
 _TOKEN = re.compile(r'(?:"[^"]*")+(?!\S)|\S+', re.ASCII)
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _LABEL = re.compile(r"(?i)\s*(columns?|fields|variables|format|header) ?[:=]")
+_TITLE = re.compile(r" ?[A-Z][a-z-]+( [a-z]+)+")
 _JUDGED_CELLS = 20_000
 
 
@@ -96,7 +97,7 @@ class Spacing:
         if placed and self._fits(placed):
             return placed
         surplus = len(tokens) - self.width
-        if surplus > 0 and len(self._text) == 1:
+        if surplus > 0 and len(self._text) == 1 and not re.search(r"[:;] ", line):
             j = self._text[0]
             cells = [*tokens[:j], " ".join(tokens[j : j + surplus + 1]), *tokens[j + surplus + 1 :]]
             if self._fits(cells):
@@ -132,9 +133,9 @@ class Spacing:
         if marker:
             end = label.end() if (label := _LABEL.match(line, marker.end())) else marker.end()
             names = self._names(" " * end + line[end:])
-            if len(names) < self.width:
+            if len(names) < self.width or (self.spans and _TITLE.fullmatch(line, end)):
                 return [line.strip()]
-            return [f"# {names[0]}", *names[1:]]
+            return [name.removesuffix(",") for name in (f"# {names[0]}", *names[1:])]
         cells = [_bare(cell) for cell in self._row(line)]
         if not cells or ("n" in kinds(cells) and self._fits(cells)):
             return cells
