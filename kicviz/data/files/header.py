@@ -138,6 +138,9 @@ class _Grid:
         data = [i for i in self.used if self.is_data(i)]
         if not data:
             return None
+        for n in range(min(len(data) - 1, _FEWEST_ROWS), 0, -1):
+            if data[n] <= self.body[0] and self._lines_of_text(data[0], data[n]) > n + 1:
+                return data[n]
         for i in self.used:
             if not data[0] < i < data[-1] or self.numbers(i) or self.is_remark(i):
                 continue
@@ -151,6 +154,11 @@ class _Grid:
             if (i < _LAST_TITLE_ROW and (apart or thin)) or details:
                 return next(k for k in data if k > i)
         return data[0]
+
+    def _lines_of_text(self, first: int, last: int) -> int:
+        """How many rows between two others are running text, which no delimiter splits."""
+        unsplit = (i for i in range(first + 1, last) if self.lengths[i] == 1 < self.length)
+        return sum("w" in self.kinds[i] and not self.is_comment(i) for i in unsplit)
 
     def _are_details(self, rows: Sequence[int]) -> bool:
         """Whether rows begin with a word, in a column where the data has numbers or dates."""
@@ -170,6 +178,8 @@ class _Grid:
             alone = alone and not (self.numeric == [0] and self.usual > 1)
             if not self.words(i) or (self.is_remark(i) and not alone):
                 continue
+            if self._lines_of_text(i, data) > 2:
+                continue
             if self.is_comment(i) and not self._is_last_comment(i, data):
                 continue
             follows = i - 1 in above and self.words(i - 1) >= self.words(i)
@@ -181,9 +191,18 @@ class _Grid:
             key=lambda i: (self.words(i), not self.is_comment(i), any(self.rows[i + 1]), i),
         )
         # Under a full row of names, a thinner or repetitive row only describes the columns.
-        while best is not None and best - 1 in above and self._describes(best):
-            best -= 1
-        return best
+        while best is not None:
+            if best - 1 in above and self._describes(best):
+                best -= 1
+            elif best - 2 in above and self.is_units(best - 1) and not self._is_prose(best - 2):
+                best -= 2
+            else:
+                return best
+        # The only numbers may be row names, which have no name themselves.
+        i = max((i for i in self.used if i < data), default=0)
+        named = self.kinds[i].count("w") == len(self.text) > 0 and self.lengths[i] >= self.length
+        bare = i < data and not any(self.rows[i][j] for j in self.numeric)
+        return i if named and bare and len(self.numeric) == 1 and not self.is_remark(i) else None
 
     def _is_last_comment(self, i: int, data: int) -> bool:
         """Whether only units and rules stand between a comment and the data."""

@@ -13,7 +13,7 @@ SEPARATOR = "\x1f"  # What stands between the cells of a line that has been spli
 
 _TOKEN = re.compile(r'(?:"[^"]*")+(?!\S)|\S+', re.ASCII)
 _PHRASE = re.compile(r"\S+(?: \S+)*")
-_LABEL = re.compile(r"(?i)\s*(columns?|fields|variables|format|header) ?[:=]")
+_LABEL = re.compile(r"(?i)\s*(columns?|fields|variables|format|header|data) ?[:=]")
 _TITLE = re.compile(r" ?[A-Z][a-z-]+( [a-z]+)+")
 _JUDGED_CELLS = 20_000
 
@@ -139,6 +139,8 @@ class Spacing:
         cells = [_bare(cell) for cell in self._row(line)]
         if not cells or ("n" in kinds(cells) and self._fits(cells)):
             return cells
+        if label := _LABEL.match(line):
+            line = " " * label.end() + line[label.end() :]
         return self._names(line) or [line.strip()]
 
     def _names(self, line: str) -> list[str]:

@@ -242,6 +242,20 @@ KINDS = {
     ),
     "a title that opens a quotation": ('"Survey of 2024\n"a","b"\n', '"{place}",{a}', "", "a|b"),
     "a name of two lines": ('site,"mean\nlevel",b\n', "{place},{a},{b}", "", "site|mean\nlevel|b"),
+    "names, units and codes": (
+        "Name,Vac,Power\nUnits,V,W\n[0],inv_vac,inv_power\n",
+        "{place},{k},{a}",
+        "",
+        "Name|Vac|Power",
+    ),
+    "numbers only as row names": ('"","p","q"\n', '"{i}",TRUE,{place}', "", "column 1|p|q"),
+    "a report above the data": (
+        "Certified Values\n  0.25  1.5\nThe model is a line\nand it was fitted\nby least squares\n"
+        "\nData:   y       x\n",
+        "    {a:6.2f}  {b:6.2f}",
+        "",
+        "y|x",
+    ),
     "Markdown": ("| site | a | b |\n|---|--:|--:|\n", "| {place} | {a} | {b} |", "", "site|a|b"),
     "only words under a title": (
         "Members,2024\nname,town,trade,paid\n",
