@@ -24,8 +24,6 @@ from kicviz.scoring.parameters import PARAMETERS
 MOST_FLAGGED = 1_000
 GRID = 150
 
-SYMBOLS = {name: row.symbol for name, row in PARAMETERS.items() if row.steps}
-
 
 @dataclass(frozen=True)
 class Panel:
@@ -59,7 +57,7 @@ class Panel:
         fixed = {"degree"} if self.degree else set()
         if self._own_keep < 1:
             fixed.add("keep")
-        return tuple(s for s in SYMBOLS if s in self.method.settings and s not in fixed)
+        return tuple(s for s in self.method.settings if PARAMETERS[s].steps and s not in fixed)
 
     @property
     def _own_keep(self) -> float:
@@ -119,8 +117,8 @@ class Fit:
         """The settings as a panel shows them, such as ``d = 5 · C = 500``."""
         shown = self.panel.shown_settings(self.sliders)
         parts = [
-            f"{symbol} = {shown[name]:,.10g}" + PARAMETERS[name].unit_name(self.scene.on_map)
-            for name, symbol in SYMBOLS.items()
+            f"{row.symbol} = {shown[name]:,.10g}" + row.unit_name(self.scene.on_map)
+            for name, row in PARAMETERS.items()
             if name in shown and (name, shown[name]) != ("keep", 1)
         ]
         return " · ".join(parts)

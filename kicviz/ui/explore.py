@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from kicviz.engine.panels import SYMBOLS, Fit, Panel, suggested_settings
+from kicviz.engine.panels import Fit, Panel, suggested_settings
 from kicviz.engine.scene import Scene
 from kicviz.scoring.methods import METHODS
 from kicviz.scoring.parameters import PARAMETERS
@@ -104,5 +104,5 @@ def _suggest(scene: Scene, panels: tuple[Panel, ...]) -> None:
     if panel not in panels:
         _set_panels([shown.name for shown in (*panels[: settings.MOST_PANELS - 1], panel)])
     url.update(**{slider.name: f"{value:.10g}" for slider, value in values.items()})
-    listed = ", ".join(f"{SYMBOLS[s.setting]} = {v:g}{s.unit}" for s, v in values.items())
+    listed = ", ".join(f"{PARAMETERS[s.setting].symbol} = {v:g}{s.unit}" for s, v in values.items())
     st.session_state["suggestion"] = f"Suggested: **{panel.label}**  \n{listed}"

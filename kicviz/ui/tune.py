@@ -9,10 +9,11 @@ import streamlit as st
 from kicviz.arrays import Bools, Floats, Ints
 from kicviz.engine import tuning
 from kicviz.engine.colouring import colouring
-from kicviz.engine.panels import SYMBOLS, colour_span, log_scores
+from kicviz.engine.panels import colour_span, log_scores
 from kicviz.engine.scene import Scene
 from kicviz.engine.tuning import CS, Setting, Sweep
 from kicviz.plots.tuning import cell_figure
+from kicviz.scoring.parameters import PARAMETERS
 from kicviz.ui import toolbar, url
 from kicviz.ui.charts import show_chart
 from kicviz.ui.component import mount
@@ -116,7 +117,9 @@ def _show_sheet(scene: Scene, result: Sweep, k: int, best: tuple[int, int] | Non
         "xy": packed(scene.locate(result.indices)),
         "groups": packed(colouring(scene).groups[result.indices], "u1"),
         "rows": [f"C = {label}" for label in _C_LABELS],
-        "columns": [f"{SYMBOLS[result.setting]} = {v}" for v in _value_labels(scene, result)],
+        "columns": [
+            f"{PARAMETERS[result.setting].symbol} = {v}" for v in _value_labels(scene, result)
+        ],
         "cells": [[cell((i, j)) for j in range(len(result.values))] for i in range(len(CS))],
     }
     mount(
@@ -125,7 +128,7 @@ def _show_sheet(scene: Scene, result: Sweep, k: int, best: tuple[int, int] | Non
 
 
 def _show_cells(scene: Scene, result: Sweep, cells: Floats, key: str, **options: Any) -> None:
-    columns, symbol = _value_labels(scene, result), SYMBOLS[result.setting]
+    columns, symbol = _value_labels(scene, result), PARAMETERS[result.setting].symbol
     show_chart(cell_figure(cells, _C_LABELS, columns, symbol=symbol, **options), key=key)
 
 
@@ -164,7 +167,7 @@ def _notes(scene: Scene, result: Sweep) -> list[str]:
     notes = []
     for column, value in enumerate(_value_labels(scene, result)):
         if reason := next(filter(None, result.void[:, column]), None):
-            notes.append(f"Grey at {SYMBOLS[result.setting]} = {value}: {reason}")
+            notes.append(f"Grey at {PARAMETERS[result.setting].symbol} = {value}: {reason}")
     if len(result.indices) < len(scene.rows):
         notes.append(
             f"The sweep uses a random {len(result.indices):,} of {len(scene.rows):,} rows. "
