@@ -19,6 +19,7 @@ from kicviz.errors import KicvizError
 
 _FILLED_CELL = re.compile(rb"""r=["']([A-Z]+)(\d+)["'][^>/]*>""")
 _NAMESPACE = "http://schemas.openxmlformats.org/package/2006/relationships"
+_MAIN = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"
 # Types of record in xlsb. A short cell is the cell of its type less 11, without its column.
 _ROW, _BLANK, _LAST_CELL, _LAST_SHORT_CELL = 0, 1, 11, 18
 
@@ -40,7 +41,7 @@ def checked_package(data: bytes) -> bytes:
         ending = "bin" if main.endswith(".bin") else "xml"
         moved = {f"xl/workbook.{ending}": parts[main]}
         links, to_mend = ElementTree.Element("Relationships", xmlns=_NAMESPACE), set()
-        is_plain = True
+        is_plain = any(link.get("Type") == _MAIN for link, _ in _links(archive, parts, ""))
         for number, (link, path) in enumerate(_links(archive, parts, main)):
             kind = _kind(link)
             if kind in ("sharedStrings", "styles"):
@@ -81,8 +82,7 @@ def checked_package(data: bytes) -> bytes:
 
 
 def _root_links(workbook: str) -> str:
-    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"
-    link = f'<Relationship Id="rId1" Type="{kind}" Target="{workbook}"/>'
+    link = f'<Relationship Id="rId1" Type="{_MAIN}" Target="{workbook}"/>'
     return f'<Relationships xmlns="{_NAMESPACE}">{link}</Relationships>'
 
 

@@ -3,7 +3,7 @@
 import io
 import re
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from kicviz.data.files import limits
 from kicviz.data.files.choices import Reading
@@ -46,8 +46,9 @@ def _read_workbook(data: bytes, reading: Reading, merged: dict[str, Merged]) -> 
     """Read the chosen sheet, or else the first visible one that holds a table of numbers."""
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except CalamineError:
-        if not data.startswith(b"PK") and len(data) % _SECTOR:
+    except BaseException as error:  # Some versions of calamine panic, which is no Exception.
+        failed = type(error).__name__ in ("CalamineError", "PanicException")
+        if failed and not data.startswith(b"PK") and len(data) % _SECTOR:
             raise KicvizError("The workbook is truncated: it ends inside a block.") from None
         raise
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
