@@ -66,7 +66,7 @@ def load_file(path: str | os.PathLike[str], **choices: Any) -> Dataset:
 
     Parameters
     ----------
-    path : delimited text (gzipped too), xlsx, Parquet, JSON Lines, NPY, NPZ, MAT or ARFF.
+    path : delimited text, Excel, ODS, Parquet, JSON, NPY, NPZ, MAT or ARFF, compressed or not.
     sheet, encoding, delimiter, decimal, title_rows, header_rows, footer_rows : how to read it.
         Each is detected unless it is given.
     na_values : a number or a text, or a list of them, that stands for a missing value.
