@@ -151,15 +151,23 @@ def thousands_marks(cells: pa.Array, values: Floats, decimal: str) -> str:
     A mark keeps the meaning that it has in this column. One that the column does not use gets the
     meaning that suits the size of its numbers: 1,234 is small beside 2.5, and large beside 870.
     """
-    sizes = np.abs(values[~np.isnan(values)])
     own, other = numbers.MARKS[decimal], numbers.MARKS[OTHER_MARK[decimal]]
-    if not len(sizes):
+    some = values[:: max(1, len(values) // 25)]
+    some = values[~np.isnan(values)][:50] if np.isnan(some).any() else some
+    sizes = sorted(map(abs, some.tolist()))
+    if not sizes:
         return other
-    is_whole = not (sizes % 1).any()
-    text = cells.filter(~np.isnan(values)) if cells.type == TEXT else pa.array([], TEXT)
-    has_own, has_other = (
-        pc.any(pc.match_substring_regex(text, rf"\d[{mark}]\d")).as_py() for mark in (own, other)
-    )
-    is_large = sizes.max() >= 100 if is_whole else np.median(sizes) >= 500
-    found = other if has_other or is_large else ""
-    return found + own if is_whole and np.median(sizes) >= 500 and not has_own else found
+    written = _bytes_of(cells)
+    is_whole = own.encode() not in written and all(size.is_integer() for size in sizes)
+    if sizes[len(sizes) // 2] >= 500:
+        return other + own if is_whole else other
+    return other if other.encode() in written or (is_whole and sizes[-1] >= 100) else ""
+
+
+def _bytes_of(cells: pa.Array) -> bytes:
+    """The text of all cells together, which is far quicker to search than each cell is."""
+    if cells.type != TEXT:
+        return b""
+    _, offsets, data = cells.buffers()
+    ends = np.frombuffer(offsets, np.int64, cells.offset + len(cells) + 1)
+    return data[int(ends[cells.offset]) : int(ends[-1])].to_pybytes()
