@@ -87,7 +87,7 @@ def make_plan(data: bytes, reading: Reading) -> Plan:
     if delimiter == " ":
         limits.check_shape(0, len(lines[-1].split()))
         spacing = Spacing(below_titles)
-        head, ends = [spacing.head_row(line) for line in lines], list(range(1, len(lines) + 1))
+        head, ends = spacing.head(lines), list(range(1, len(lines) + 1))
     else:
         head, ends = _split(lines, delimiter)
     if declared:

@@ -11,9 +11,7 @@ from kicviz.data.files.header_names import are_units
 
 _LAST_TITLE_ROW = 30
 _FEWEST_ROWS = 8  # Fewer rows of numbers above a header are details about the table.
-_SENTENCE = re.compile(
-    r"^(# )?(the|is|are|was|were|of|in|by|from|for|with|and|this)( |$)|[a-z]{4}\.$|:( |$)"
-)
+_SENTENCE = re.compile(r"^(the|is|are|was|were|of|in|by|for|with|and|this) |[a-z]{4}\.$|:( |$)")
 _RULE = re.compile(r":?[-=_+]{2,}:?")
 
 
@@ -47,8 +45,7 @@ class Grid:
     def is_comment(self, i: int) -> bool:
         """Whether a row begins with a comment's mark, unlike the name "#" or the cell "#12"."""
         cell = self.rows[i][0]
-        marked = COMMENT.match(cell) and not re.match(r"#(\d|N/A)", cell)
-        return bool(marked) and (len(cell) > 1 or not any(self.rows[i][1:]))
+        return bool(COMMENT.match(cell)) and (len(cell) > 1 or not any(self.rows[i][1:]))
 
     def is_rule(self, i: int) -> bool:
         cells = filled(self.rows[i]) if i < len(self.rows) else []

@@ -25,6 +25,8 @@ def detect_header(rows: Sequence[Row], merged: Merged = ()) -> tuple[int, int]:
         main = grid.first_full_row()
         return main, 1 + grid.is_rule(main + 1)
     found = _header_above(grid, data)
+    if found is not None and found < data - 1 and (title := _title_row(grid, data)) is not None:
+        return title, data - title
     if numbers_are_names(grid, data, found):
         main = data
         data = next((i for i in grid.used if i > main and grid.is_data(i)), main + 1)
@@ -60,7 +62,13 @@ def _header_above(grid: Grid, data: int) -> int | None:
     best = max(
         above,
         default=None,
-        key=lambda i: (grid.words(i), not grid.is_comment(i), any(grid.rows[i + 1]), i),
+        key=lambda i: (
+            not grid.lines_of_text(i, data),
+            grid.words(i),
+            not grid.is_comment(i),
+            any(grid.rows[i + 1]),
+            i,
+        ),
     )
     # Under a full row of names, a thinner or repetitive row only describes the columns.
     while best is not None:
@@ -74,6 +82,16 @@ def _header_above(grid: Grid, data: int) -> int | None:
     i = max((i for i in grid.used if i < data), default=0)
     named = grid.kinds[i].count("w") == len(grid.text) > 0 and grid.lengths[i] >= grid.length
     return i if i < data and named and grid.numeric == [0] and not grid.rows[i][0] else None
+
+
+def _title_row(grid: Grid, data: int) -> int | None:
+    """Statistical offices describe each series in a block of rows, which begins with its title."""
+    for i in range(data - 1, -1, -1):
+        if grid.lengths[i] != grid.length or not grid.are_details([i]):
+            break
+        if grid.rows[i][0] == "Title" and all(grid.rows[i][j] for j in grid.columns):
+            return i
+    return None
 
 
 def _is_last_comment(grid: Grid, i: int, data: int) -> bool:

@@ -65,4 +65,4 @@ def find_names(rows: Sequence[Row], top: int, merged: Merged) -> tuple[list[str]
 
 def _uncommented(cell: str) -> str:
     """Take the mark off a header that is written as a comment, but not off "# of cases"."""
-    return re.sub(r"^(?:[#%!]+|//) (?=\S*$|\S+ [(\[]|[A-Z])", "", cell)
+    return re.sub(r"^#+ (?=\S*$|\S+ [(\[]|[A-Z])", "", cell)

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from kicviz.data.files import limits
-from kicviz.data.files.cells import COMMENT, is_word, kinds
+from kicviz.data.files.cells import COMMENT, filled, is_word, kinds
 from kicviz.data.files.quotes import marks_pair_up, mend_quotes, split_line, split_literally
 from kicviz.data.files.spaced import SEPARATOR, Spacing
 from kicviz.data.files.table import TEXT, Table
@@ -21,6 +21,7 @@ _SHORT = "{rows} had too few cells, first on line {first}; the rest count as mis
 _STRAY = "Quotation marks that enclose no cell were read as text in {rows}, first on line {first}."
 _TRAILING = "Words after the last column were left out of {rows}, first on line {first}."
 _REMARK = "Remarks among the rows count as missing values: {rows}, first on line {first}."
+_DOUBLED = "Several tabs in a row were read as one in {rows}, first on line {first}."
 _LONG = "long"
 
 
@@ -132,6 +133,12 @@ class Splitter:
             literal = split_literally(text, self.delimiter)
             if len(literal) == width:
                 cells, flaw = literal, _STRAY
+        if (
+            self.delimiter == "\t"
+            and cells[-1]
+            and len(cells) - cells.count("") == width < len(cells)
+        ):
+            cells, flaw = filled(cells), _DOUBLED
         if "".join(cells[width:]).strip():
             shape = kinds([cell.strip() for cell in cells])
             own = [shape[j] for j in self.numeric]

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kicviz.data.files.cells import COMMENT, is_word, kinds, likely_data
+from kicviz.data.files.cells import COMMENT, JUDGED_COLUMNS, is_word, kinds, likely_data
+from kicviz.data.files.header_names import are_units
 from kicviz.data.files.quotes import enclose
 
 SEPARATOR = "\x1f"  # What stands between the cells of a line that has been split.
@@ -14,6 +15,7 @@ SEPARATOR = "\x1f"  # What stands between the cells of a line that has been spli
 _TOKEN = re.compile(r'(?:"[^"]*")+(?!\S)|\S+', re.ASCII)
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _LABEL = re.compile(r"(?i)\s*(columns?|fields|variables|format|header|data) ?[:=]")
+_PROSE = re.compile(r"\S (the|is|are|was|were|of|in|by|for|with|and|from(?! to )) \S")
 _TITLE = re.compile(r" ?[A-Z][a-z-]+( [a-z]+)+")
 _JUDGED_CELLS = 20_000
 
@@ -93,6 +95,11 @@ class Spacing:
             return [enclose(token) for token in line.split()]  # Ditto marks.
         if not tokens or (len(tokens) == self.width and not self._by_position):
             return tokens
+        if self._by_position:
+            cells = [line[begin:end].strip() for begin, end in self.spans]
+            single = all(j in self._text or " " not in cell for j, cell in enumerate(cells))
+            if single and " ".join(cells).split() == tokens:
+                return cells
         placed = self._place(line, _TOKEN)
         if placed and self._fits(placed):
             return placed
@@ -126,18 +133,39 @@ class Spacing:
                 cells[j] = f"{cells[j]} {piece[0]}".lstrip()
         return cells + beyond
 
-    def head_row(self, line: str) -> list[str]:
-        """The cells of a line that may also be a title, a header or a row of units."""
+    def head(self, lines: Sequence[str]) -> list[list[str]]:
+        """The cells of the first lines, which may also be titles, a header or a row of units."""
+        rows = [self._head_row(line) for line in lines]
+        data = next((i for i, row in enumerate(rows) if self._is_data(row)), 0)
+        # Above names that are lined up, a line that is not is a title, however many words it has.
+        lined_up = [
+            i
+            for i, row in enumerate(rows[:data])
+            if "  " in lines[i].strip() and 2 * kinds(row).count("w") > self.width
+            if not are_units(row)
+        ]
+        for i in range(lined_up[-1] if lined_up and self.spans else 0):
+            if rows[i] and "  " not in lines[i]:
+                rows[i] = [lines[i].strip()]
+        return rows
+
+    def _is_data(self, cells: Sequence[str]) -> bool:
+        return len(cells) >= self.width and "n" in kinds(cells[:20]) and self._fits(cells[:20])
+
+    def _head_row(self, line: str) -> list[str]:
         line = line.rstrip()
         marker = COMMENT.match(line)
         if marker:
             end = label.end() if (label := _LABEL.match(line, marker.end())) else marker.end()
             names = self._names(" " * end + line[end:])
-            if len(names) < self.width or (self.spans and _TITLE.fullmatch(line, end)):
+            is_title = _PROSE.search(line) or (self.spans and _TITLE.fullmatch(line, end))
+            if len(names) < self.width or is_title:
                 return [line.strip()]
             return [name.removesuffix(",") for name in (f"# {names[0]}", *names[1:])]
         cells = [_bare(cell) for cell in self._row(line)]
-        if not cells or ("n" in kinds(cells) and self._fits(cells)):
+        if not cells or (
+            "n" in kinds(cells[:JUDGED_COLUMNS]) and self._fits(cells[:JUDGED_COLUMNS])
+        ):
             return cells
         if label := _LABEL.match(line):
             line = " " * label.end() + line[label.end() :]

@@ -256,6 +256,25 @@ KINDS = {
         "",
         "y|x",
     ),
+    "a series under its description": (
+        "Title,Output: chained\nCode,ABMI\nUnit,m\nNext release,15 August 2024\nImportant notes,\n",
+        "{year},{k}",
+        "",
+        "Title|Output: chained",
+    ),
+    "months over nameless years": (
+        "Monthly mean temperature (C)\n\n           JAN   FEB   MAR\n",
+        " {year}    {a:5.1f} {b:5.1f} {c:5.1f}",
+        "",
+        "column 1|JAN|FEB|MAR",
+    ),
+    "names that begin like comments": (
+        "# of cases,from,b\n",
+        "{k},{a},{b}",
+        "",
+        "# of cases|from|b",
+    ),
+    "cells that begin like comments": ("", "#ff{k}a,{a},{b}", "", nameless(3)),
     "Markdown": ("| site | a | b |\n|---|--:|--:|\n", "| {place} | {a} | {b} |", "", "site|a|b"),
     "only words under a title": (
         "Members,2024\nname,town,trade,paid\n",
@@ -371,6 +390,12 @@ def test_stray_quotation_marks_swallow_nothing(first, second, between, delimiter
 def test_a_cell_of_several_lines_stays_whole(cell):
     table = read("n,text\n" + body('{i},"CELL"').replace("CELL", cell))
     assert rows_of(table) == [[str(i + 1), cell] for i in range(N)]
+
+
+def test_a_doubled_tab_is_read_as_one_where_the_row_would_be_too_long():
+    table = read(body("{a}\t{b}", 300) + "1.5\t\t2.5\n")
+    assert rows_of(table)[-1] == ["1.5", "2.5"]
+    assert "read as one in 1 row, first on line 301" in said(table)
 
 
 def test_rows_with_no_numbers_at_either_end_are_rows():
