@@ -20,7 +20,7 @@ import pyarrow.csv
 from benchmarks.common import print_machine, print_table, timed, with_peak_memory
 from kicviz import load_file
 from kicviz.data.files.writing import write_csv
-from kicviz.engine.export import beside_original
+from kicviz.engine.export import original_columns
 
 CASES = {
     "tall": (2_000_000, 11, False),
@@ -50,11 +50,9 @@ def make_file(path: Path, rows: int, columns: int, semicolons: bool) -> None:
 
 def read_and_write(path: Path) -> tuple[float, float]:
     reading, data = timed(lambda: load_file(path))
-    rows = np.arange(len(data.X))
+    columns = original_columns(data) | {"score": pa.array(data.X[:, 0])}
     with open(os.devnull, "wb") as sink:
-        writing, _ = timed(
-            lambda: write_csv(beside_original(data, rows, {"score": data.X[:, 0]})[0], sink)
-        )
+        writing, _ = timed(lambda: write_csv(columns, sink))
     return reading, writing
 
 
