@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from typing import IO
 
 from playwright.sync_api import Browser, Page, Playwright
 
@@ -16,11 +17,13 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 
 @contextlib.contextmanager
-def running(command: Sequence[str] = KICVIZ) -> Iterator[tuple[str, int]]:
+def running(
+    command: Sequence[str] = KICVIZ, stdout: IO[str] | None = None
+) -> Iterator[tuple[str, int]]:
     """Run ``command``, with a free port as its last word. Yield its URL and its process id."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    with subprocess.Popen([*command, str(port)]) as process:
+    with subprocess.Popen([*command, str(port)], stdout=stdout) as process:
         try:
             _wait_for(port, process)
             yield f"http://127.0.0.1:{port}", process.pid

@@ -76,7 +76,7 @@ class Visitor:
             if element.WhichOneof("type") in ("alert", "exception"):
                 self.errors.append(element.alert.body or element.exception.message)
             elif '"explorer"' in element.bidi_component.json:
-                self._view = json.loads(element.bidi_component.json)
+                self._view = json.loads(element.bidi_component.json)["data"]
             elif message.WhichOneof("type") == "script_finished":
                 return
 

@@ -11,7 +11,7 @@ import threading
 import time
 import webbrowser
 from pathlib import Path
-from urllib.parse import urlencode
+from urllib.parse import SplitResult, urlencode, urlsplit
 
 from kicviz.errors import KicvizError
 from kicviz.paths import APP_ROOT
@@ -23,6 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a data file to open")
     parser.add_argument("--port", type=int, help="default: the first free port from 8501")
     parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, this machine only")
+    parser.add_argument(
+        "--public-url", metavar="URL", help="where people reach it, if by a proxy or another name"
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
@@ -30,19 +33,22 @@ def run(args: argparse.Namespace) -> int:
     if args.file and not args.file.is_file():
         raise KicvizError(f"There is no file or command named {str(args.file)!r}.")
     port, address = _free_port(args.host, args.port)
+    public = _public_url(args.public_url) if args.public_url else None
+
+    from kicviz.ui.internals import run_streamlit
+    from kicviz.ui.store import stated_budget
+
+    stated_budget()  # A bad setting is refused here, in one line.
     query = {}
     if args.file:
         os.environ["KICVIZ_FILE"] = str(args.file.resolve())
         query["data"] = "upload"
-        if not address.is_loopback:  # Other people can reach the server, but not the file.
+        if public or not address.is_loopback:  # Others can reach the server, but not the file.
             query["key"] = os.environ["KICVIZ_FILE_KEY"] = secrets.token_urlsafe(16)
 
     host = "localhost" if address.is_unspecified else args.host
-    url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
-    url += f"?{urlencode(query)}" if query else ""
-    threading.Thread(target=_announce, args=(host, port, url, args.no_browser), daemon=True).start()
-
-    from kicviz.ui.internals import run_streamlit
+    announcing = (host, port, public, query, args.no_browser)
+    threading.Thread(target=_announce, args=announcing, daemon=True).start()
 
     options = {
         "server.address": args.host,
@@ -52,9 +58,19 @@ def run(args: argparse.Namespace) -> int:
         # Streamlit's own greeting asks an outside service for this machine's public address.
         "logger.hideWelcomeMessage": "true",
     }
+    if public:
+        options["server.corsAllowedOrigins"] = f"{public.scheme}://{public.netloc}"
     flags = [f"--{name}={value}" for name, value in options.items()]
     run_streamlit(["run", str(APP_ROOT / "app.py"), *flags])
     return 0
+
+
+def _public_url(text: str) -> SplitResult:
+    with contextlib.suppress(ValueError):
+        url = urlsplit(text)
+        if url.scheme in ("http", "https") and url.hostname and url.port != 0:
+            return url
+    raise KicvizError(f"--public-url must be like https://example.org/kicviz, not {text!r}.")
 
 
 def _free_port(
@@ -74,12 +90,24 @@ def _free_port(
     raise KicvizError(f"Port {port} is in use. Choose another with --port.")
 
 
-def _announce(host: str, port: int, url: str, no_browser: bool) -> None:
+def _announce(
+    host: str, port: int, public: SplitResult | None, query: dict[str, str], no_browser: bool
+) -> None:
     """Once the server answers, print its address and open it."""
     while True:
         with contextlib.suppress(OSError), socket.create_connection((host, port), timeout=1):
             break
         time.sleep(0.1)
+
+    import streamlit as st
+
+    # Streamlit has read its settings by now, from files and variables as well as from the flags.
+    base = st.get_option("server.baseUrlPath")
+    scheme = "https" if st.get_option("server.sslCertFile") else "http"
+    own = urlsplit(f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}")
+    root = public or own
+    path = f"/{root.path.strip('/') or base.strip('/')}".rstrip("/") + "/"
+    url = root._replace(path=path, query=urlencode(query), fragment="").geturl()
     print(f"kicviz is at {url}  (Ctrl+C stops it)", flush=True)
     if not no_browser:
         webbrowser.open(url)

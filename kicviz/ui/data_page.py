@@ -8,18 +8,25 @@ from kicviz.data.files.table import as_text
 from kicviz.data.files.wording import count
 from kicviz.ui import url
 from kicviz.ui.data_controls import choose_columns, show_preparation, show_reading, show_roles
-from kicviz.ui.navigation import open_explore
+from kicviz.ui.navigation import just_arrived, open_explore
+from kicviz.ui.own_file import Upload
+from kicviz.ui.store import HOURS_KEPT
 from kicviz.ui.text import heading, literal
-from kicviz.ui.uploads import Upload, forget_upload, held_upload, show_uploader
+from kicviz.ui.uploads import forget_upload, held_upload, show_absence, show_refusal, show_uploader
 
 _PREVIEW_ROWS = 200
+_FORGET = (
+    "Take the file, and all that was computed from it, out of the server's memory. Otherwise it is "
+    f"kept for this browser until {HOURS_KEPT} hours after your last visit."
+)
 
 
 def show_data_page() -> None:
     upload = held_upload()
-    if upload is None:
-        _welcome()
+    if upload is None or (not just_arrived() and st.session_state.get("replacing") == upload.owner):
+        _welcome(upload)
         return
+    _set_replacing("")
     url.replace(upload.link_parameters())
     _show_summary(upload)
     show_reading(upload)
@@ -30,22 +37,34 @@ def show_data_page() -> None:
         _show_preview(upload.contents, names)
 
 
-def _welcome() -> None:
+def _set_replacing(owner: str) -> None:
+    st.session_state["replacing"] = owner
+
+
+def _welcome(last: Upload | None) -> None:
+    """The visitor's last file stays until another has been taken."""
     with st.container(width=760):
         heading("Your data", "Find the odd rows of a table, see why they are odd, and export them.")
+        if last:
+            back = f"Back to {literal(last.name)}"
+            st.button(back, icon=":material/arrow_back:", on_click=_set_replacing, args=("",))
+        show_absence()
         show_uploader()
         st.markdown(
             "- **As you saved it.** Semicolons, decimal commas, currency signs, titles and gaps "
             "are fine. Whatever is assumed is shown, and you can change it.\n"
-            "- **Only yours.** The file stays in this session's memory. It is not written to disk, "
-            "and no other visitor can reach it."
+            "- **Only yours.** Only this browser can reach the file. It is never written to disk, "
+            f"and leaves the server's memory {HOURS_KEPT} hours after your last visit, or when you "
+            "say so."
         )
 
 
 def _show_summary(upload: Upload) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(literal(upload.name), anchor=False)
-        st.button("Choose another file", on_click=forget_upload)
+        st.button("Choose another file", on_click=_set_replacing, args=(upload.owner,))
+        if st.button("Forget this file", icon=":material/delete:", help=_FORGET):
+            forget_upload()
         if st.button(
             "Find outliers",
             type="primary",
@@ -54,6 +73,7 @@ def _show_summary(upload: Upload) -> None:
             disabled=upload.problem is not None,
         ):
             open_explore(data="upload", **upload.link_parameters())
+    show_refusal()
     if upload.problem:
         st.error(literal(upload.problem))
         return

@@ -15,9 +15,10 @@ from kicviz.engine.maps import Map, MapSettings, make_map, needs_projection
 from kicviz.engine.memo import MEGABYTE, Memo
 from kicviz.engine.scene import Scene
 from kicviz.ui import url
+from kicviz.ui.file_link import PREFIX
 from kicviz.ui.navigation import just_arrived
 from kicviz.ui.published import publish
-from kicviz.ui.uploads import ask_for_file, current_upload
+from kicviz.ui.uploads import ask_for_file, current_upload, held_upload
 from kicviz.view.settings import Query, read_map_settings
 
 UPLOAD = "upload"
@@ -25,18 +26,19 @@ DEFAULT_DATA = "mnist"
 
 _datasets: Memo[Dataset] = Memo(220 * MEGABYTE)
 _maps: Memo[Map] = Memo(30 * MEGABYTE)
+_secret_names: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
 
 
 def shared_query() -> dict[str, str]:
     """The URL's parameters, which follow the visitor between the pages that show their data."""
     upload = current_upload()
     if just_arrived() and not url.current():
-        new_file = upload and upload.dataset not in _upload_secrets()
+        new_file = upload and upload.key != st.session_state.get("upload_shown")
         url.replace({"data": UPLOAD} if new_file else st.session_state.get("last_query", {}))
     query = url.current()
     if data_name(query) == UPLOAD and upload:
-        # The link must say how to read the file, and must not pass on the key to it.
-        query = {k: v for k, v in query.items() if not k.startswith("f_") and k != "key"}
+        st.session_state["upload_shown"] = upload.key
+        query = {k: v for k, v in query.items() if not k.startswith(PREFIX)}
         query |= upload.link_parameters()
         url.replace(query)
     st.session_state["last_query"] = query
@@ -66,16 +68,14 @@ def scores_on_map(dataset: Dataset, query: Query) -> bool:
         return p == 2
     if query.get("on") in ("map", "features"):
         return query["on"] == "map"
-    return dataset.table is None
+    return not dataset.private
 
 
 def open_scene(dataset: Dataset, query: Query) -> Scene:
     """The scene for ``dataset``, with its map made first if need be."""
     settings = read_map_settings(query) if needs_projection(dataset) else MapSettings()
     on_map = scores_on_map(dataset, query)
-    owner = dataset.name
-    if dataset.table is not None:
-        owner = _upload_secrets().setdefault(dataset, secrets.token_hex())
+    owner = _secret_name(dataset) if dataset.private else dataset.name
     stored = dataset.map is not None and settings == MapSettings()
     needs_tsne = needs_projection(dataset) and settings.projection == "tsne" and not stored
     lane = jobs.MAPS if needs_tsne else jobs.SMALL
@@ -83,12 +83,15 @@ def open_scene(dataset: Dataset, query: Query) -> Scene:
         plane = _maps.get(
             (owner, settings), lambda: make_map(dataset, settings, jobs.report), lane, progress
         )
-    return publish(Scene(dataset, plane, on_map, key=fingerprint(owner, settings, on_map)))
+    return publish(Scene(dataset, plane, on_map, key=f"{owner}/{fingerprint(settings, on_map)}"))
 
 
-def _upload_secrets() -> WeakKeyDictionary[Dataset, str]:
-    """For each upload shown, a name that no other visitor arrives at, even with the same file."""
-    return st.session_state.setdefault("upload_secrets", WeakKeyDictionary())
+def _secret_name(dataset: Dataset) -> str:
+    """A name that no other visitor arrives at, under which all goes when the upload does."""
+    upload = held_upload()
+    return _secret_names.setdefault(
+        dataset, f"{upload.owner if upload else ''}/{secrets.token_hex()}"
+    )
 
 
 @contextmanager

@@ -22,3 +22,10 @@ def publish(scene: Scene) -> Scene:
 def find(key: str) -> Scene | None:
     with _lock:
         return _scenes.get(key)
+
+
+def withdraw(owner: str) -> None:
+    """Stop answering for the scenes whose key starts with ``owner``."""
+    with _lock:
+        for key in [key for key in _scenes if key.startswith(owner)]:
+            _scenes.pop(key, None)

@@ -6,8 +6,10 @@ import streamlit as st
 
 from kicviz.errors import KicvizError
 from kicviz.paths import ASSETS
+from kicviz.ui.internals import run_again_after_sleep
 from kicviz.ui.navigation import current_page
 from kicviz.ui.text import literal
+from kicviz.ui.uploads import take_key
 
 st.set_page_config(layout="wide", page_icon=str(ASSETS / "icon.svg"))
 st.logo(str(ASSETS / "logo.svg"))
@@ -15,7 +17,9 @@ st.html(ASSETS / "css" / "app.css")
 
 page = current_page()
 st.set_page_config(page_title=f"{page.title} · kicviz")
+run_again_after_sleep()
 try:
+    take_key()
     page.run()
 except KicvizError as error:
     st.error(literal(str(error)))

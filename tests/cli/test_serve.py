@@ -36,9 +36,17 @@ def test_bad_input_is_one_line_and_status_2(started, capsys):
             (["--port", str(taken.getsockname()[1])], "is in use"),
             (["--port", "70000"], "from 1 to 65535"),
             (["--port", "x"], "invalid int"),
+            (["--public-url", "apps.test"], "must be like https://"),
             (["scoer"], "no file or command named 'scoer'"),
         ]:
             assert main(words) == 2
             (line,) = capsys.readouterr().err.splitlines()
             assert cause in line
     assert not started
+
+
+def test_a_public_url_is_let_in_and_puts_the_file_behind_a_key(started, tmp_path):
+    (tmp_path / "a.csv").touch()
+    assert main([str(tmp_path / "a.csv"), "--public-url", "https://apps.test/kicviz"]) == 0
+    assert "--server.corsAllowedOrigins=https://apps.test" in started
+    assert os.environ["KICVIZ_FILE_KEY"]

@@ -4,12 +4,20 @@ import contextlib
 import json
 import sys
 
+import numpy as np
 import requests
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 
-PROBED = (sys.executable, "-m", "tests.serving.probed", "--no-browser", "--port")
+PUBLIC = "apps.test"
+PROBED = (sys.executable, "-m", "tests.serving.probed", "--no-browser")
+PROBED += ("--public-url", f"https://{PUBLIC}/kicviz", "--port")
+
+
+def table(rows=60):
+    cells = np.random.default_rng(0).normal(size=(rows, 3)).round(4)
+    return "\n".join(["a,b,c", *(",".join(map(str, row)) for row in cells)]).encode()
 
 
 class Client:
@@ -66,7 +74,7 @@ class Tab:
 
     @property
     def scene(self):
-        return json.loads(self.all("bidi_component")[0].json)["scene"]
+        return json.loads(self.all("bidi_component")[0].json)["data"]["scene"]
 
     def _send(self, **widget):
         request = BackMsg.FromString(self.request.SerializeToString())

@@ -6,7 +6,6 @@ import re
 from streamlit.testing.v1 import AppTest
 
 from kicviz.paths import APP_ROOT
-from kicviz.ui import internals
 from tests.serving.client import Client
 
 HIDDEN = r"st\.(_|(runtime|web|config)\b)"
@@ -34,7 +33,7 @@ def test_no_other_module_reaches_into_streamlit_or_starlette():
         for name in imported(path)
         if name and name.startswith(("streamlit", "starlette")) and name not in DOCUMENTED
     }
-    assert reaching - {"explore.py", "exports.py"} == {"internals.py"}
+    assert reaching == {"internals.py"}
 
 
 def test_a_large_upload_is_never_written_to_disk(url):
@@ -52,23 +51,13 @@ def test_a_run_learns_that_it_was_stopped():
         import streamlit as st
         from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-        from kicviz.ui.internals import stop_if_stale, watch_run
+        from kicviz.ui.internals import stop_if_stale
 
         seen = st.session_state["seen"] = []
-        over = watch_run()
         stop_if_stale()
-        seen.append(over())
+        seen.append("began")
         get_script_run_ctx().script_requests.request_stop()
-        seen.append(over())
         stop_if_stale()
         seen.append("went on")
 
-    assert AppTest.from_function(page, default_timeout=60).run().session_state["seen"] == [
-        False,
-        True,
-    ]
-
-
-def test_outside_a_page_nothing_is_stale():
-    internals.stop_if_stale()
-    assert not internals.watch_run()()
+    assert AppTest.from_function(page, default_timeout=60).run().session_state["seen"] == ["began"]
