@@ -11,7 +11,7 @@ import streamlit as st
 
 from kicviz.data.files.choices import ALLOWED, DELIMITERS, Reading
 from kicviz.data.files.columns import Column
-from kicviz.data.files.features import read_labels
+from kicviz.data.files.labels import read_labels
 from kicviz.data.files.overrule import fold, with_role
 from kicviz.data.files.roles import Roles
 from kicviz.data.files.wording import count, quote
