@@ -58,11 +58,12 @@ def test_a_likely_code_is_declared_with_one_click_and_taken_back():
     app = control(upload(CODED).button, "Treat -999 as missing").click().run()
     assert dataset(app).X[1, 0] == 2.5
     assert not [button for button in app.button if button.label.startswith("Treat")]
+    assert "-999" in str(app.query_params["f_na_values"])
     control(app.multiselect, "Also missing").unselect("-999").run()
     assert dataset(app).X[1, 0] == -999
 
 
-@pytest.mark.parametrize("value", ["-999", "-200,-999"])
+@pytest.mark.parametrize("value", ["-999", "-200,-999", '["-999"]', "[-999]"])
 def test_a_link_declares_missing_values(value):
     assert dataset(upload(CODED, f_na_values=value)).X[1, 0] == 2.5
 
