@@ -54,6 +54,8 @@ def sentence(fields: tuple[Field, ...], row: Floats, finding: Finding) -> str:
         return f"{opening}. {others} {verb} {_shown(field, finding.expected)}."
     verb = "have" if context else "mostly have"
     usual = _usual(field, value, finding)
+    if finding.slip == "between":
+        return f"{opening}. {others} {verb} {usual}, but seldom this value."
     if finding.low <= value <= finding.high:
         opening += ", which is not unusual"
     return f"{opening}. {others} {verb} {usual}.{_slip(fields, row, finding)}"

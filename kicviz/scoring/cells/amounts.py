@@ -8,13 +8,24 @@ from scipy.special import gammaln, stdtrit
 
 from kicviz.arrays import Bools, Floats
 from kicviz.scoring.cells.columns import Numbers, Warp
-from kicviz.scoring.cells.design import Design, P
+from kicviz.scoring.cells.design import Design
 from kicviz.scoring.cells.ridge import PENALTIES, Ridge, diagonalise
+from kicviz.scoring.cells.rows import Rows
 
 RANGE_SHARE = 0.9
-_LEVELS = np.linspace(0.01, 0.99, 99)
-P.update(eps=0.005, slip=0.2, gs=0.5, numin=3, numax=30, off=0.3, rob=4, fl=0.4, gnu=2, lev=1)
-_TAILS = (3, 4, 6, 10, 30)
+_PERCENTILES = np.linspace(0.01, 0.99, 99)
+_TAILS = (3, 5, 9, 30)
+_GAINS = 1.12 ** np.arange(-3, 7)
+# The share of cells that the choice of a tail allows to be wrong.
+_WRONG = 0.007
+# The weight of the heaviest tail in every column, so that far values compare across columns.
+_FAR = 0.003
+# The share of mistakes that are a slipped decimal point.
+_SLIPPED = 0.2
+# The least spread, in steps between neighbouring values.
+_ROUNDING = 0.4
+# Added to an error's size before its logarithm is taken.
+_OFFSET = 0.3
 
 
 @dataclass(frozen=True)
@@ -29,17 +40,16 @@ class Forecast:
     def log_density(self, x: Floats) -> Floats:
         """In the column's own units."""
         t = (self.warp(x) - self.centre) / self.spread
-        return _student(t, self.tail) + np.log(self.warp.slope(x) / self.spread)
+        far = _student(t, _TAILS[0])
+        ratio = (1 - _FAR) * np.exp(_student(t, self.tail) - far) + _FAR
+        return far + np.log(ratio * self.warp.slope(x) / self.spread)
 
     def log_odds(self, x: Floats) -> Floats:
         """How much likelier ``x`` is as a mistake than as a true value."""
-        stray = _student(self.warp(x) / P["gs"], P["gnu"]) + np.log(self.warp.slope(x) / P["gs"])
-        if P["slip"]:
-            moved = np.logaddexp(
-                self.log_density(x * 10) + np.log(10), self.log_density(x / 10) - np.log(10)
-            )
-            stray = np.logaddexp(stray + np.log(1 - P["slip"]), moved + np.log(P["slip"] / 2))
-        return stray - self.log_density(x)
+        stray = _stray(self.warp(x)) + np.log((1 - _SLIPPED) * self.warp.slope(x))
+        # No factor of ten on the first: x is on its column's grid, and so from one true value.
+        slipped = np.logaddexp(self.log_density(x * 10), self.log_density(x / 10) - np.log(10))
+        return np.logaddexp(stray, slipped + np.log(_SLIPPED / 2)) - self.log_density(x)
 
 
 @dataclass(frozen=True)
@@ -52,7 +62,7 @@ class Amount:
     weights : of the sampled rows in both.
     typical : the median size of an error.
     gain, tail : the scale and the degrees of freedom of the errors, once divided by their size.
-    quantiles : the percentiles of those errors.
+    percentiles : of the errors, once divided by their spread.
     """
 
     design: Design
@@ -63,104 +73,95 @@ class Amount:
     value: Ridge
     size: Ridge
     typical: float
+    percentiles: Floats
     gain: float = 1.0
-    tail: float = 4.0
-    quantiles: Floats | None = None
+    tail: float = _TAILS[0]
 
     @classmethod
-    def fit(
-        cls, column: Numbers, design: Design, codes: Floats, x: Floats, rows: Bools, trusted: Bools
-    ) -> Self:
-        """Learn from the ``trusted`` rows, and measure the errors on all of ``rows``."""
-        codes, x, w = codes[rows], x[rows], trusted[rows].astype(np.float64)
-        features = design.features(codes)
-        V = design.whitened(features)
-
-        rotation = diagonalise(V, w)
-        U, trials = V @ rotation, []
-        for warp in column.warps:
-            y = warp(x)[:, None]
-            ridge = Ridge.fit(U, y, w)
-            error = np.abs(y - ridge.predict(U, y, w)[0])[:, 0]
-            blur = np.hypot(error, P["fl"] * column.step * warp.slope(x))
-            typical = _median(blur, w)
-            cost = w @ (np.log(typical / warp.slope(x)) - _student(blur / typical / 1.4, 4))
-            trials.append((cost, warp, ridge, error, typical))
-        _, warp, ridge, error, typical = min(trials, key=lambda trial: trial[0])
-
-        doubt = design.doubt(codes, design.folded(rotation) @ ridge.coefficients)
-        w = w / (1 + (error / (P["rob"] * 1.5 * typical)) ** 2 + doubt / (1.5 * typical) ** 2)
+    def fit(cls, column: Numbers, design: Design, rows: Rows, x: Floats, trusted: Bools) -> Self:
+        """Learn from the ``trusted`` rows, and measure the errors on all."""
+        V = design.whitened(rows)
+        warp, w = _scale_and_weights(column, design, rows, V, x, trusted.astype(np.float64))
         rotation = diagonalise(V, w)
         U, y = V @ rotation, warp(x)[:, None]
         value = Ridge.fit(U, y, w)
-        centre, leverage = value.predict(U, y, w)
-        error = (y - centre)[:, 0]
-        floor = P["fl"] * column.step * warp.slope(warp.back(centre[:, 0]))
-        typical = max(_median(np.abs(error), w), 0.1 * _median(floor, w))
-        size = Ridge.fit(U, _log_size(error, leverage, typical), w, PENALTIES[PENALTIES >= 0.1])
+        error = (y - value.predict(U, y, w))[:, 0]
+        least = 0.1 * _ROUNDING * column.step * _median(warp.slope(x), w)
+        typical = max(_median(np.abs(error), w), least)
+        sizes = _log_size(error, value.leverage(U, w), typical)
+        size = Ridge.fit(U, sizes, w, PENALTIES[PENALTIES >= 0.1])
+        projection, weights = design.folded(rotation), rows.by_place(w)
+        model = cls(design, warp, column.step, projection, weights, value, size, typical, x[:0])
+        return model._calibrated(y[:, 0], trusted, *model._parts(U, rows, x))
 
-        weights = np.zeros(len(rows))
-        weights[rows] = w
-        model = cls(
-            design, warp, column.step, design.folded(rotation), weights, value, size, typical
-        )
-        return model._calibrated(x, *model._parts(U, codes, x, w))
-
-    def forecast(self, codes: Floats, x: Floats, weights: Floats) -> Forecast:
-        U = self.design.features(codes) @ self.projection
-        centre, size, fixed = self._parts(U, codes, x, weights)
+    def forecast(self, rows: Rows, x: Floats) -> Forecast:
+        """``x`` serves only to take a fitted row out of the fit."""
+        centre, size, fixed = self._parts(self.design.projected(rows, self.projection), rows, x)
         return Forecast(self.warp, centre, np.hypot(self.gain * size, fixed), self.tail)
 
-    def quantile(self, forecast: Forecast, level: Floats) -> Floats:
-        assert self.quantiles is not None
-        shift = np.interp(level, _LEVELS, self.quantiles)
+    def quantile(self, forecast: Forecast, share: Floats) -> Floats:
+        shift = np.interp(share, _PERCENTILES, self.percentiles)
         return self.warp.back(forecast.centre + forecast.spread * shift)
 
-    def _parts(
-        self, U: Floats, codes: Floats, x: Floats, weights: Floats
-    ) -> tuple[Floats, Floats, Floats]:
+    def _parts(self, U: Floats, rows: Rows, x: Floats) -> tuple[Floats, Floats, Floats]:
         """The centre, the size of the error, and the spread that rounding and blanks add."""
-        y = self.warp(x)[:, None]
-        centre, leverage = self.value.predict(U, y, weights)
-        own = _log_size((y - centre)[:, 0], leverage, self.typical)
-        log_size = np.clip(self.size.predict(U, own, weights)[0][:, 0], -2, 3)
-        size = (
-            self.typical
-            * np.maximum(np.exp(log_size) - P["off"], 0.15)
-            * np.sqrt(1 + P["lev"] * leverage)
-        )
-        floor = P["fl"] * self.step * self.warp.slope(self.warp.back(centre[:, 0]))
-        doubt = self.design.doubt(codes, self.projection @ self.value.coefficients)
-        return centre[:, 0], size, np.sqrt(floor**2 + doubt + 1e-18)
+        y, weights = self.warp(x)[:, None], rows.weights(self.weights)
+        centre, leverage = self.value.predict(U, y, weights)[:, 0], self.value.leverage(U, weights)
+        own = _log_size(y[:, 0] - centre, leverage, self.typical)
+        size = np.exp(np.clip(self.size.predict(U, own, weights)[:, 0], -2, 3)) - _OFFSET
+        size = self.typical * np.maximum(size, _OFFSET / 2) * np.sqrt(1 + leverage)
+        rounding = _ROUNDING * self.step * self.warp.slope(self.warp.back(centre))
+        doubt = self.design.doubt(rows, self.projection @ self.value.coefficients)
+        return centre, size, np.sqrt(rounding**2 + doubt + 1e-18)
 
-    def _calibrated(self, x: Floats, centre: Floats, size: Floats, fixed: Floats) -> Self:
+    def _calibrated(
+        self, y: Floats, trusted: Bools, centre: Floats, size: Floats, fixed: Floats
+    ) -> Self:
         """Choose the gain and the tail by likelihood, allowing that a few values are wrong."""
-        y = self.warp(x)
-        stray = np.log(P["eps"] / P["gs"]) + _student(y / P["gs"], P["gnu"])
-        gains = 1.12 ** np.arange(-4, 9)
-        spreads = np.hypot(gains[:, None] * size, fixed)
-        t, logs = (y - centre) / spreads, np.log(spreads)
-        tails = [
-            tail
-            for tail in _TAILS
-            if P["numin"] <= tail <= max(min(len(x) / 5, P["numax"]), P["numin"])
-        ]
-        fits = [
-            np.log(np.exp(_student(t, tail) - logs) + np.exp(stray) + 1e-300).sum(axis=1)
-            for tail in tails
-        ]
-        k, g = np.unravel_index(np.argmax(fits), (len(tails), len(gains)))
-        if len(x) >= 40:
-            quantiles = np.quantile(t[g], _LEVELS, method="weibull")
+        spreads = np.hypot(_GAINS[:, None] * size, fixed)
+        t, wrong = (y - centre) / spreads, _WRONG * np.exp(_stray(y)) + 1e-300
+        # A few rows cannot show that a tail is light.
+        tails = [tail for tail in _TAILS if tail <= max(len(y) / 3, _TAILS[0])]
+        fits = [np.log(np.exp(_student(t, tail)) / spreads + wrong).sum(axis=1) for tail in tails]
+        # A heavy tail hides wrong values, so it must fit better by a margin.
+        k, g = np.unravel_index(np.argmax(fits + np.log(tails)[:, None]), (len(tails), len(_GAINS)))
+        if trusted.sum() >= 40:
+            percentiles = np.quantile(t[g, trusted], _PERCENTILES, method="weibull")
         else:
-            quantiles = stdtrit(tails[k], _LEVELS)
-        return replace(self, gain=float(gains[g]), tail=float(tails[k]), quantiles=quantiles)
+            percentiles = stdtrit(tails[k], _PERCENTILES)
+        return replace(self, gain=float(_GAINS[g]), tail=float(tails[k]), percentiles=percentiles)
+
+
+def _scale_and_weights(
+    column: Numbers, design: Design, rows: Rows, V: Floats, x: Floats, w: Floats
+) -> tuple[Warp, Floats]:
+    """From a trial fit on each scale: the likeliest scale, and how far to trust each row.
+
+    A row counts for less if it is far from the trial's prediction, or if its blanks matter.
+    """
+    rotation = diagonalise(V, w)
+    U, trials = V @ rotation, []
+    for warp in column.warps:
+        y, slope = warp(x)[:, None], warp.slope(x)
+        ridge = Ridge.fit(U, y, w)
+        error = (y - ridge.predict(U, y, w))[:, 0]
+        blurred = np.hypot(error, _ROUNDING * column.step * slope)
+        spread = 1.5 * _median(blurred, w) + 1e-12
+        cost = w @ (np.log(spread / slope) - _student(blurred / spread, 4))
+        trials.append((cost, warp, ridge, error, spread))
+    _, warp, ridge, error, spread = min(trials, key=lambda trial: trial[0])
+    doubt = design.doubt(rows, design.folded(rotation) @ ridge.coefficients)
+    return warp, w / (1 + ((error / 4) ** 2 + doubt) / spread**2)
 
 
 def _log_size(error: Floats, leverage: Floats, typical: float) -> Floats:
-    return np.log(
-        np.minimum(np.abs(error) / np.sqrt(1 + P["lev"] * leverage) / typical, 30) + P["off"]
-    )[:, None]
+    size = np.abs(error) / np.sqrt(1 + leverage) / typical
+    return np.log(np.minimum(size, 30) + _OFFSET)[:, None]
+
+
+def _stray(y: Floats) -> Floats:
+    """The log density of a wrong value: a Cauchy distribution as wide as its column."""
+    return _student(2 * y, 1) + np.log(2)
 
 
 def _student(t: Floats, tail: float) -> Floats:

@@ -1,7 +1,7 @@
 """The model of one column's cells, whatever the column holds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from kicviz.scoring.cells.amounts import RANGE_SHARE, Amount, Forecast
 from kicviz.scoring.cells.choices import Choice
 from kicviz.scoring.cells.columns import Column, Levels, Numbers
 from kicviz.scoring.cells.design import Design
+from kicviz.scoring.cells.rows import Rows
 
 # The share of mistakes in a category that land on any category alike, however rare.
 _ANYWHERE = 0.1
@@ -19,85 +20,87 @@ _MISSPELT = 1000.0
 
 
 @dataclass(frozen=True)
-class Rows:
-    """Rows as the models take them. ``places`` are their positions in the sample, or -1."""
-
-    values: Floats
-    codes: Floats
-    places: Ints
-
-    def take(self, rows: Ints | Bools) -> Self:
-        return type(self)(self.values[rows], self.codes[rows], self.places[rows])
-
-    def weights(self, model: Amount | Choice) -> Floats:
-        return np.where(self.places >= 0, model.weights[self.places], 0)
-
-
-@dataclass(frozen=True)
 class NumberCell:
-    """An amount. In a column with a spike, a choice comes first: the spike, or an amount."""
+    """An amount, and if the column has atoms, a choice among them.
+
+    With a spike, the choice comes first, and the amount is of the other values. A column of a few
+    values may be a quantity or a set of codes, so there the two models are mixed, and ``coded`` is
+    the weight of the choice.
+    """
 
     index: int
     column: Numbers
     amount: Amount
-    choice: Choice | None
+    choice: Choice | None = None
+    coded: float = 0.0
 
     @classmethod
-    def fit(
-        cls, j: int, column: Numbers, design: Design, sample: Rows, rows: Bools, trusted: Bools
-    ) -> Self:
-        x, choice = sample.values[:, j], None
+    def fit(cls, j: int, column: Numbers, design: Design, rows: Rows, trusted: Bools) -> Self:
+        x = rows.values[:, j]
         off = x != column.spike
+        off = off if (off & trusted).any() else np.ones_like(off)
+        cell = cls(j, column, Amount.fit(column, design, rows.take(off), x[off], trusted[off]))
+        if not len(column.atoms):
+            return cell
+        levels = column.levels(x)
+        shares = np.bincount(levels, minlength=len(column.atoms) + 1) + 0.5
+        choice = Choice.fit(shares / shares.sum(), design, rows, levels, trusted)
         if not np.isnan(column.spike):
-            shares = (np.bincount(off[rows], minlength=2) + 0.5) / (rows.sum() + 1)
-            choice = Choice.fit(shares, design, sample.codes, off.astype(np.intp), rows, trusted)
-        if not (rows & off & trusted).any():
-            rows = trusted = ~np.isnan(x)
-        return cls(
-            j, column, Amount.fit(column, design, sample.codes, x, rows & off, trusted), choice
-        )
+            return replace(cell, choice=choice)
+        as_code = choice.log_probabilities(rows, levels)[np.arange(len(x)), levels]
+        as_amount = np.minimum(cell.forecast(rows).log_density(x) + np.log(column.step), 0)
+        coded = as_code.sum() > np.maximum(as_amount, -10).sum()
+        return replace(cell, choice=choice, coded=0.9 if coded else 0.1)
 
     @property
     def design(self) -> Design:
         return self.amount.design
 
     def forecast(self, rows: Rows) -> Forecast:
-        return self.amount.forecast(
-            rows.codes, rows.values[:, self.index], rows.weights(self.amount)
-        )
+        return self.amount.forecast(rows, rows.values[:, self.index])
 
     def log_odds(self, rows: Rows) -> Floats:
         x = rows.values[:, self.index]
         odds = self.forecast(rows).log_odds(x)
         if self.choice is None:
             return odds
-        off = (x != self.column.spike).astype(np.intp)
-        chance = self._spike_or_not(self.choice, rows)[np.arange(len(x)), off]
-        return np.where(off, odds, 0) + np.log(self.choice.shares[off]) - chance
+        levels = self.column.levels(x)
+        chance = self.choice.log_probabilities(rows, levels)[np.arange(len(x)), levels]
+        against, other = (
+            np.log(self.choice.shares[levels]) - chance,
+            levels == len(self.column.atoms),
+        )
+        if not self.coded:
+            return against + np.where(other, odds, 0)
+        mixed = -np.logaddexp(np.log(self.coded) - against, np.log(1 - self.coded) - odds)
+        return np.where(other, odds, mixed)
 
     def expectations(self, rows: Rows) -> tuple[Floats, Floats, Floats]:
         column, forecast = self.column, self.forecast(rows)
-        levels = np.array([[0.5], [(1 - RANGE_SHARE) / 2], [(1 + RANGE_SHARE) / 2]])
-        if self.choice is None:
-            ends = self.amount.quantile(forecast, levels)
-        else:
-            rest = np.maximum(np.exp(self._spike_or_not(self.choice, rows)[:, 1]), 1e-9)
-            below = self.amount.quantile(forecast, levels / rest)
-            above = self.amount.quantile(forecast, 1 - (1 - levels) / rest)
-            ends = np.where((levels < rest) & (below < column.spike), below, column.spike)
-            ends = np.where((1 - levels < rest) & (above > column.spike), above, ends)
+        shares = np.array([[0.5], [(1 - RANGE_SHARE) / 2], [(1 + RANGE_SHARE) / 2]])
+        ends = self.amount.quantile(forecast, shares)
+        if self.choice is not None:
+            levels = column.levels(rows.values[:, self.index])
+            p = np.exp(self.choice.log_probabilities(rows, levels))
+            if not self.coded:
+                rest = np.maximum(p[:, 1], 1e-9)
+                below = self.amount.quantile(forecast, shares / rest)
+                above = self.amount.quantile(forecast, 1 - (1 - shares) / rest)
+                ends = np.where((shares < rest) & (below < column.spike), below, column.spike)
+                ends = np.where((1 - shares < rest) & (above > column.spike), above, ends)
+            elif self.coded > 0.5:
+                total = np.cumsum(p[:, :-1], axis=1)
+                ends = column.atoms[(total >= shares[:, :, None] * total[:, -1:]).argmax(axis=2)]
         # A range stops where the column does, unless the row is far beyond all that were seen.
-        least, most = column.seen
+        (least, most), far = column.seen, 2 * column.step
         ends = np.clip(
-            ends, np.where(ends[2] < least, -np.inf, least), np.where(ends[1] > most, np.inf, most)
+            ends,
+            np.where(ends[2] < least - far, -np.inf, least),
+            np.where(ends[1] > most + far, np.inf, most),
         )
         ends = ends if column.signed else np.maximum(ends, 0)
         ends = ends if column.decimals is None else np.round(ends, column.decimals) + 0.0
         return ends[0], ends[1], ends[2]
-
-    def _spike_or_not(self, choice: Choice, rows: Rows) -> Floats:
-        off = (rows.values[:, self.index] != self.column.spike).astype(np.intp)
-        return choice.log_probabilities(rows.codes, off, rows.weights(choice))
 
 
 @dataclass(frozen=True)
@@ -112,7 +115,7 @@ class CategoryCell:
 
     def log_probabilities(self, rows: Rows) -> Floats:
         levels = self.column.levels(rows.values[:, self.index])
-        return self.choice.log_probabilities(rows.codes, levels, rows.weights(self.choice))
+        return self.choice.log_probabilities(rows, levels)
 
     def log_odds(self, rows: Rows) -> Floats:
         column, x = self.column, rows.values[:, self.index]
@@ -157,8 +160,9 @@ def fit_cell(
         trusted &= ~np.isnan(sample.codes[:, j])
     if not trusted.any():
         rows = trusted = known
-    design = Design.fit(columns, sample.codes[trusted], relevant)
+    design = Design.fit(columns, sample.take(trusted), relevant)
     if isinstance(column, Numbers):
-        return NumberCell.fit(j, column, design, sample, rows, trusted)
-    choice = Choice.fit(column.shares, design, sample.codes, column.levels(x), rows, trusted)
+        return NumberCell.fit(j, column, design, sample.take(rows), trusted[rows])
+    levels = column.levels(x[rows])
+    choice = Choice.fit(column.shares, design, sample.take(rows), levels, trusted[rows])
     return CategoryCell(j, column, choice)

@@ -4,17 +4,18 @@ Every column gives one *code* for each row, NaN where it has nothing to tell, an
 into features.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from kicviz.arrays import Floats, Ints
+from kicviz.arrays import Bools, Floats, Ints
 from kicviz.scoring.cells.spelling import misspellings
 
-MAX_LEVELS = 60
 # A category, or the rest of a mostly-zero column, needs this many rows to be learnt.
 MIN_ROWS = 4
+_FEW = 12
 _YEAR = 365.2425
 
 
@@ -38,7 +39,7 @@ class Warp:
 
     def __call__(self, x: Floats) -> Floats:
         bent = x if np.isinf(self.knee) else np.arcsinh(x / self.knee)
-        return np.clip((bent - self.centre) / self.width, -1e100, 1e100)
+        return (bent - self.centre) / self.width
 
     def back(self, u: Floats) -> Floats:
         bent = u * self.width + self.centre
@@ -57,6 +58,8 @@ class Numbers:
     warps : the scales on which it may be modelled: the one of its codes, then the others.
     step : the usual gap between neighbouring values. Nothing is expected more exactly than this.
     decimals : how many the values have, or None if they are not rounded.
+    atoms : the values that each have a level, as a category does: the spike, or the common values
+        of a column that has only a few. Other values share a last level.
     spike : a value that is far more common than any other, as 0 is in rainfall, or NaN.
     fence : values outside it are wild, and are not used to predict other cells.
     seen : the least and the greatest value within the fence.
@@ -65,6 +68,7 @@ class Numbers:
     warps: tuple[Warp, ...]
     step: float
     decimals: int | None
+    atoms: Floats
     spike: float
     fence: tuple[float, float]
     seen: tuple[float, float]
@@ -72,7 +76,8 @@ class Numbers:
     is_date: bool
 
     @classmethod
-    def fit(cls, values: Floats, is_date: bool) -> Self:
+    def fit(cls, values: Floats, is_date: bool, groups: Sequence[Bools]) -> Self:
+        """``groups`` mark the rows of each common category, whose usual values are not wild."""
         x = values[~np.isnan(values)]
         x = x if len(x) else np.zeros(1)
         distinct, counts = np.unique(x, return_counts=True)
@@ -81,8 +86,8 @@ class Numbers:
             step = float(np.quantile(np.diff(distinct), 0.25, method="lower"))
         else:
             step = 10.0**-decimals if decimals is not None else 1e-3 * float(np.abs(x).min()) or 1.0
-        step = max(step, 1e-12 * float(np.median(np.abs(x))), 1e-100)
-        spike = np.nan if is_date else _spike(distinct, counts)
+        step = max(step, 1e-12 * float(np.median(np.abs(x))), 1e-30)
+        atoms, spike = _atoms(distinct, counts)
         rest = x[x != spike]
 
         knees, sizes = [np.inf], np.abs(rest[rest != 0])
@@ -92,19 +97,20 @@ class Numbers:
                 knees.append(_inner(rest, 0.02) / 4)
         warps = sorted((Warp.fit(rest, knee, step) for knee in knees), key=lambda w: _cost(w, rest))
 
-        u = warps[0](rest)
-        low, high = _inner(u, 0.02), -_inner(-u, 0.02)
-        reach = max(high - low, 1.0)
-        below, above = warps[0].back(np.array([low - 0.75 * reach, high + 0.75 * reach]))
+        known = (values[rows & ~np.isnan(values)] for rows in groups)
+        usual = np.array([np.median(own) for own in known if len(own) >= MIN_ROWS])
+        below, above = _fence(warps[0], rest, usual[usual != spike])
         tame = x[((x >= below) & (x <= above)) | (x == spike)]
+        atoms = atoms[np.isin(atoms, tame)]
         return cls(
             tuple(warps),
             step,
             decimals,
+            atoms,
             spike,
             (float(below), float(above)),
             (float(tame.min()), float(tame.max())),
-            is_date or _inner(x, 0.02) < 0,
+            is_date or _inner(tame, 0.02) < 0,
             is_date,
         )
 
@@ -112,23 +118,35 @@ class Numbers:
         tame = ((x >= self.fence[0]) & (x <= self.fence[1])) | (x == self.spike)
         return np.where(tame, self.warps[0](x), np.nan)
 
-    def coordinates(self, codes: Floats) -> Floats:
-        """The features by which rows are alike. A blank is at the centre."""
-        u = np.nan_to_num(codes)
-        features = [np.clip(u, -4, 4)]
-        if not np.isnan(self.spike):
-            features.append(0.5 * (codes == self.warps[0](np.array(self.spike))))
-        if self.is_date:
-            day = self.warps[0].back(codes) + 1e-6
-            turn, weekend = 2 * np.pi * day / _YEAR, (day + 3) % 7 >= 5
-            features += [np.nan_to_num(0.5 * f(turn)) for f in (np.sin, np.cos)] + [0.2 * weekend]
-        return np.column_stack(features)
+    def departs(self, x: Floats) -> Bools:
+        """Whether a value differs from the column's usual one."""
+        return np.abs(self.warps[0](x)) > 0.15 if np.isnan(self.spike) else x != self.spike
 
-    def straight(self, codes: Floats) -> Floats:
-        """The column on its other scales, on which sums and products are linear."""
-        x = self.warps[0].back(np.nan_to_num(codes))
-        ends = [w for w in self.warps[1:] if w.knee in (np.inf, min(v.knee for v in self.warps))]
-        return np.array([warp(x) for warp in ends]).reshape(len(ends), len(x)).T
+    def levels(self, x: Floats) -> Ints:
+        return np.column_stack([x[:, None] == self.atoms, np.ones(len(x), bool)]).argmax(axis=1)
+
+    def features(self, codes: Floats) -> Floats:
+        """The code, its atom, a date's season and weekend, and last the ``other_scales``."""
+        warp, u = self.warps[0], np.where(np.isnan(codes), 0, codes)
+        x, features = warp.back(u), [u]
+        if len(self.atoms) not in (0, 2):
+            features += list(0.4 * (codes == warp(self.atoms)[:, None]))
+        if self.is_date:
+            turn, weekend = 2 * np.pi * x / _YEAR, (x + 3 + 1e-6) % 7 >= 5
+            known = ~np.isnan(codes)
+            features += [0.5 * known * np.sin(turn), 0.5 * known * np.cos(turn), 0.2 * weekend]
+        return np.array(features + [other(x) for other in self.other_scales]).T
+
+    @property
+    def width(self) -> int:
+        marked = len(self.atoms) if len(self.atoms) != 2 else 0
+        return 1 + marked + 3 * self.is_date + len(self.other_scales)
+
+    @property
+    def other_scales(self) -> list[Warp]:
+        """The straightest and the most bent, on which sums and products are linear."""
+        least = min(warp.knee for warp in self.warps)
+        return [warp for warp in self.warps[1:] if warp.knee in (np.inf, least)]
 
 
 @dataclass(frozen=True)
@@ -149,15 +167,19 @@ class Levels:
     shares: Floats
 
     @classmethod
-    def fit(cls, values: Floats, names: tuple[str, ...], sampled: float) -> Self:
-        counts = np.bincount(values[~np.isnan(values)].astype(np.intp), minlength=len(names))
-        meant = misspellings(names, counts)
-        order = np.argsort(-counts, kind="stable")[:MAX_LEVELS]
+    def fit(cls, values: Floats, names: tuple[str, ...], sampled: float, most: int) -> Self:
+        """``sampled`` is the share of rows that the models learn from."""
+        counts = np.bincount(values[~np.isnan(values)].astype(np.intp), minlength=len(names) or 1)
+        meant = misspellings(names or ("",), counts)
+        order = np.argsort(-counts, kind="stable")[:most]
         common = order[(counts[order] * sampled >= MIN_ROWS) & (meant[order] < 0)]
         level = np.full(len(counts), len(common))
         level[common] = np.arange(len(common))
         totals = np.bincount(level, counts, minlength=len(common) + 1) + 0.5
         return cls(counts, level, meant, totals / totals.sum())
+
+    def departs(self, x: Floats) -> Bools:
+        return x != np.argmax(self.counts)
 
     def lookup(self, x: Floats) -> tuple[Ints, Ints]:
         """Each value's ``counts`` and ``meant``."""
@@ -173,15 +195,19 @@ class Levels:
         levels = self.levels(x)
         return np.where(levels < len(self.shares) - 1, levels, np.nan)
 
-    def coordinates(self, codes: Floats) -> Floats:
+    def features(self, codes: Floats) -> Floats:
         """One feature for each common category. A blank has their shares."""
         common = self.shares[:-1]
-        return 0.7 * np.where(
-            np.isnan(codes)[:, None], common, codes[:, None] == np.arange(len(common))
-        )
+        marks = codes == np.arange(len(common))[:, None]
+        return 0.7 * np.where(np.isnan(codes), common[:, None], marks).T
 
-    def straight(self, codes: Floats) -> Floats:
-        return np.empty((len(codes), 0))
+    @property
+    def width(self) -> int:
+        return len(self.shares) - 1
+
+    @property
+    def other_scales(self) -> list[Warp]:
+        return []
 
 
 Column = Numbers | Levels
@@ -191,6 +217,19 @@ def _inner(x: Floats, share: float) -> float:
     """A low quantile that, given five values, is never the least."""
     rank = max(int(share * len(x)), int(len(x) >= 5))
     return float(np.partition(x, rank)[rank])
+
+
+def _fence(warp: Warp, x: Floats, usual: Floats) -> Floats:
+    """Well beyond the 2nd and 98th percentiles and the ``usual`` values.
+
+    Repeating one value, such as 0 or −999, does not move it until a tenth of the rows do so.
+    """
+    distinct, counts = np.unique(x, return_counts=True)
+    counts = np.where(counts >= 0.1 * len(x), counts, np.minimum(counts, 1 + len(x) // 200))
+    u = warp(np.repeat(distinct, counts))
+    low, high = _inner(u, 0.02), -_inner(-u, 0.02)
+    reach, usual = 0.75 * max(high - low, 1.0), warp(usual)
+    return warp.back(np.array([usual.min(initial=low) - reach, usual.max(initial=high) + reach]))
 
 
 def _cost(warp: Warp, x: Floats) -> float:
@@ -206,9 +245,12 @@ def _decimals(x: Floats) -> int | None:
     return None
 
 
-def _spike(distinct: Floats, counts: Ints) -> float:
-    top, total = np.argmax(counts), counts.sum()
-    if min(counts[top], total - counts[top]) < MIN_ROWS or counts[top] < 0.1 * total:
-        return np.nan
-    alone = counts[top] >= 3 * np.delete(counts, top).max()
-    return float(distinct[top]) if alone or len(distinct) == 2 else np.nan
+def _atoms(distinct: Floats, counts: Ints) -> tuple[Floats, float]:
+    """The values that have a level each, and the spike."""
+    top, total, common = np.argmax(counts), counts.sum(), counts >= MIN_ROWS
+    if 2 <= common.sum() <= _FEW and counts[common].sum() >= 0.9 * total:
+        return distinct[common], np.nan
+    large = counts[top] >= 0.1 * total and min(counts[top], total - counts[top]) >= MIN_ROWS
+    if large and counts[top] >= 3 * np.delete(counts, top).max():
+        return distinct[[top]], float(distinct[top])
+    return distinct[:0], np.nan

@@ -11,29 +11,30 @@ from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
 from kicviz.records import Finding, Records
 from kicviz.scoring.base import RecordScorer
-from kicviz.scoring.cells.cell import Rows
 from kicviz.scoring.cells.design import MAX_PREDICTORS
 from kicviz.scoring.cells.findings import describe
-from kicviz.scoring.cells.table import SAMPLE, Table, row_scores, scores_of
+from kicviz.scoring.cells.rows import Rows
+from kicviz.scoring.cells.table import SAMPLE, Table
 from kicviz.scoring.sklearn_private import Interval
 from kicviz.scoring.threads import one_blas_thread
 
-DEFAULT_STRICTNESS = 2.0
-STRICTNESS_RANGE = (0.5, 6.0)
+DEFAULT_STRICTNESS = 1.5
+STRICTNESS_RANGE = (0.5, 4.0)
 MAX_COLUMNS = 300
-_BLOCK = 2_048
+# Rows are taken in blocks of about this many features.
+_BLOCK = 1_500_000
 
 
 class CellChristoffel(RecordScorer):
     """Finds wrong values, by the conditional Christoffel score of each cell given its row.
 
     A row's score is log₁₀(1 + odds), where the odds say how much better one wrong cell explains
-    the row than chance does.
+    the row than chance does. Above 3 it grows mainly with how far out the value is.
 
     Parameters
     ----------
-    strictness : the score above which a row is flagged. At 2, a mistake must explain the row about
-        100 times better than chance, and each step of 1 asks for ten times more.
+    strictness : the score above which a row is flagged. At 1.5, a mistake must explain the row
+        about 30 times better than chance, and each step of 1 asks for ten times more.
     contamination, novelty : not used: rows are flagged by evidence, and a fitted row is always
         scored as if it had been left out.
     random_state : chooses the sample and the kernel's landmarks.
@@ -79,10 +80,10 @@ class CellChristoffel(RecordScorer):
             for rows in self._blocks(records):
                 odds = self.table_.log_odds(rows)
                 blamed, after = self.table_.blame(rows, odds)
-                worst = odds.max(axis=1)
-                after = np.minimum(after, worst[:, None] - 1e-6)
-                after[np.arange(len(worst)), blamed] = worst
-                blocks.append(scores_of(after))
+                worst = self.table_.scores(rows, odds).max(axis=1)
+                scores = np.minimum(self.table_.scores(rows, after), 0.99 * worst[:, None])
+                scores[np.arange(len(worst)), blamed] = worst
+                blocks.append(scores)
         return np.vstack(blocks)
 
     def expectations(self, records: Records, column: int) -> tuple[Floats, Floats, Floats]:
@@ -126,8 +127,9 @@ class CellChristoffel(RecordScorer):
         return self._scores(self._blocks(records))
 
     def _scores(self, blocks: Iterator[Rows]) -> Floats:
+        table = self.table_
         with one_blas_thread():
-            scores = [row_scores(self.table_.log_odds(rows)) for rows in blocks]
+            scores = [table.scores(rows, table.log_odds(rows)).max(axis=1) for rows in blocks]
         return np.concatenate([np.empty(0), *scores])
 
     def _blocks(self, records: Records) -> Iterator[Rows]:
@@ -140,5 +142,6 @@ class CellChristoffel(RecordScorer):
         return self._split(records)
 
     def _split(self, records: Records) -> Iterator[Rows]:
-        for start in range(0, len(records), _BLOCK):
-            yield self.table_.rows(records.values[start : start + _BLOCK])
+        size = max(_BLOCK // sum(column.width + 2 for column in self.table_.columns), 2_048)
+        for start in range(0, len(records), size):
+            yield self.table_.rows(records.values[start : start + size])

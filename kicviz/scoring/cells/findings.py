@@ -4,20 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from kicviz.arrays import Floats, Ints
+from kicviz.arrays import Bools, Floats, Ints
 from kicviz.records import Finding
-from kicviz.scoring.cells.cell import CategoryCell, NumberCell, Rows
-from kicviz.scoring.cells.table import Table, row_scores
+from kicviz.scoring.cells.cell import CategoryCell, NumberCell
+from kicviz.scoring.cells.rows import Rows
+from kicviz.scoring.cells.table import SUSPECT, Table, scores_of
 
-# A slip is looked for only in a row with this score: ordinary values need no explanation.
-_SUSPECT = 1.0
 _CODES = (-1, 0, *(sign * (10**k - 1) for k in range(2, 8) for sign in (-1, 1)))
 _SHIFTS = 10.0 ** np.array([[-6], [-3], [-2], [-1], [1], [2], [3], [6]])
 
 
 def describe(table: Table, rows: Rows) -> list[Finding | None]:
     odds = table.log_odds(rows)
-    blamed, suspect = table.blame(rows, odds)[0], row_scores(odds) > _SUSPECT
+    blamed, suspect = table.blame(rows, odds)[0], scores_of(odds).max(axis=1) > SUSPECT
     findings: list[Finding | None] = [None] * len(blamed)
     for j, cell in enumerate(table.cells):
         at = np.flatnonzero((blamed == j) & np.isfinite(odds[:, j]))
@@ -25,16 +24,17 @@ def describe(table: Table, rows: Rows) -> list[Finding | None]:
             continue
         own = rows.take(at)
         expected, low, high = cell.expectations(own)
+        moved = cell.column.departs(expected)
         slips, partners = np.full(len(at), "", dtype="U8"), np.full(len(at), -1)
         if isinstance(cell, CategoryCell):
             slips, expected = _category_slips(cell, own.values[:, j], expected)
-        elif not cell.column.is_date:
+        elif suspect[at].any() and not cell.column.is_date:
             odd = np.flatnonzero(suspect[at])
             slips[odd] = _number_slips(cell, own.take(odd), low[odd], high[odd])
-            partners[odd] = _partners(table, cell, own.take(odd), expected[odd])
+            partners[odd] = _partners(table, cell, own.take(odd), expected[odd], (high - low)[odd])
         for k, i in enumerate(at):
             ends = float(expected[k]), float(low[k]), float(high[k])
-            finding = Finding(j, *ends, cell.design.context(rows.codes[i]), str(slips[k]))
+            finding = Finding(j, *ends, cell.design.context(rows.codes[i], moved[k]), str(slips[k]))
             if partners[k] >= 0:
                 finding = replace(finding, slip="swapped", partner=int(partners[k]))
             findings[i] = finding
@@ -54,7 +54,7 @@ def _number_slips(cell: NumberCell, rows: Rows, low: Floats, high: Floats) -> np
     least = np.where(low > 0, np.maximum(low - margin, 0.8 * low), low - margin)
     most = np.where(high < 0, np.minimum(high + margin, 0.8 * high), high + margin)
 
-    def fits(value: Floats) -> np.ndarray:
+    def fits(value: Floats) -> Bools:
         return (value >= least) & (value <= most)
 
     # Some power of ten would bring any value into a range that spans one.
@@ -62,16 +62,24 @@ def _number_slips(cell: NumberCell, rows: Rows, low: Floats, high: Floats) -> np
         np.maximum(abs(low), abs(high)) < 5 * np.minimum(abs(low), abs(high))
     )
     beyond = (x < cell.column.seen[0]) | (x > cell.column.seen[1])
-    never_zero = (x <= 0) & (cell.column.fence[0] > 0 or cell.column.seen[0] > 4 * cell.column.step)
+    never_zero = (x <= 0) & (low > np.maximum(4 * cell.column.step, high - low))
     code = np.isin(x, _CODES) & np.where(abs(x) > 1, beyond, never_zero)
-    found = [fits(x), code, fits(-x), narrow & fits(x * _SHIFTS).any(axis=0)]
-    return np.select(found, ["", "code", "sign", "decimal"], "")
+    # Where values of both signs and of any size are common, a slip would often fit by chance.
+    telling = beyond | (not cell.column.signed)
+    found = {
+        "between": (x >= low) & (x <= high),
+        "code": code,
+        "sign": fits(-x) & ~fits(x) & (beyond | narrow),
+        "decimal": fits(x * _SHIFTS).any(axis=0) & ~fits(x) & narrow & telling,
+    }
+    return np.select(list(found.values()), list(found), "")
 
 
-def _partners(table: Table, cell: NumberCell, rows: Rows, expected: Floats) -> Ints:
+def _partners(table: Table, cell: NumberCell, rows: Rows, expected: Floats, width: Floats) -> Ints:
     """For each row, the column whose value seems to have changed places with the cell's, or -1.
 
     The exchange must leave the row ordinary, and explain it better than mending one cell does.
+    It need only do as well if the range, of this ``width``, is too narrow to be hit by chance.
     """
     j, partners = cell.index, np.full(len(expected), -1)
 
@@ -80,7 +88,7 @@ def _partners(table: Table, cell: NumberCell, rows: Rows, expected: Floats) -> I
 
     mended = rows.values.copy()
     mended[:, j] = expected
-    best = remaining(mended) + 0.5
+    best = remaining(mended) + np.where(abs(rows.values[:, j] - expected) > 2 * width, 0.5, -2)
     for k in sorted({j - 1, j + 1, *cell.design.predictors[:3].tolist()}):
         if not 0 <= k < len(table.fields) or table.fields[k].kind != "number":
             continue

@@ -25,18 +25,29 @@ class Ridge:
         inverses = 1 / (weights @ squares + penalties[:, None])
         moments = U.T @ (weights[:, None] * Y)
         spare = np.maximum(1 - weights * (inverses @ squares.T), 1e-9)
-        fitted = U @ np.hstack(list(inverses[:, :, None] * moments))
-        errors = ((fitted.reshape(len(U), len(penalties), -1) - Y[:, None]) ** 2).sum(axis=2)
-        best = int(np.argmin(errors.T / spare**2 @ weights))
+        if Y.shape[1] == 1:
+            errors = ((inverses * moments.T) @ U.T - Y.T) ** 2
+        else:
+            errors = np.array(
+                [((U @ (v[:, None] * moments) - Y) ** 2).sum(axis=1) for v in inverses]
+            )
+        best = int(np.argmin(errors / spare**2 @ weights))
         return cls(inverses[best][:, None] * moments, inverses[best], float(penalties[best]))
 
-    def predict(self, U: Floats, Y: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """Predictions and leverages. A row with a weight in the fit is first taken out of it."""
-        fitted, leverage = U @ self.coefficients, np.einsum("ij,ij,j->i", U, U, self.inverse)
-        own = weights * leverage
-        spare = np.maximum(1 - own, 1e-9)
-        pull = np.where(weights[:, None] > 0, Y - fitted, 0)
-        return fitted - (own / spare)[:, None] * pull, leverage / spare
+    def predict(self, U: Floats, Y: Floats, weights: Floats) -> Floats:
+        """A row that has a weight in the fit is predicted as if it had been left out."""
+        fitted, at = U @ self.coefficients, np.flatnonzero(weights)
+        own = weights[at] * self._form(U if len(at) == len(U) else U[at])
+        fitted[at] -= (own / np.maximum(1 - own, 1e-9))[:, None] * (Y[at] - fitted[at])
+        return fitted
+
+    def leverage(self, U: Floats, weights: Floats) -> Floats:
+        """The Christoffel score of the features over n: how far each row is from the others."""
+        form = self._form(U)
+        return form / np.maximum(1 - weights * form, 1e-9)
+
+    def _form(self, U: Floats) -> Floats:
+        return np.einsum("ij,ij,j->i", U, U, self.inverse)
 
 
 def diagonalise(V: Floats, weights: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The models of all of a table's columns: how they are fitted, and which cell of a row is blamed."""
+"""The models of all columns: how they are fitted, and which cell of a row is blamed."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -8,16 +8,22 @@ from numpy.typing import NDArray
 
 from kicviz.arrays import Floats, Ints
 from kicviz.records import Field, Records
-from kicviz.scoring.cells.cell import Cell, Rows, fit_cell
+from kicviz.scoring.cells.cell import Cell, fit_cell
 from kicviz.scoring.cells.columns import Column, Levels, Numbers
-from kicviz.scoring.cells.design import P, relevance
+from kicviz.scoring.cells.relevance import relevance
+from kicviz.scoring.cells.rows import Rows
 from kicviz.scoring.ordering import canonical_order, row_hashes
 from kicviz.stopping import checkpoint
 
-SAMPLE = 4_000
-P.update(cut=10, passes=2, bl=1.0, rep=0)
-_CANDIDATES = 3
-_HUGE = 1e100
+SAMPLE = 3_000
+# The first fit, which only finds the rows that the second must not learn from, takes this many.
+_FIRST = 1_000
+# A row with this score is suspect: it is not learnt from, and a slip is looked for in it.
+SUSPECT = 1.0
+SURE = 3.0
+_BLOCK = 2_048
+_CANDIDATES = 5
+_HUGE = 1e60
 
 
 @dataclass(frozen=True)
@@ -33,70 +39,90 @@ class Table:
     @classmethod
     def fit(cls, records: Records, seed: int) -> Self:
         values = _bounded(records.values[_sample(records.values, seed)])
-        columns = tuple(
-            Levels.fit(records.values[:, j], field.categories, len(values) / len(records))
-            if field.kind == "category"
-            else Numbers.fit(values[:, j], field.kind == "date")
-            for j, field in enumerate(records.fields)
-        )
+        columns = _columns(records, values)
         hashes = row_hashes(values)
         order = np.argsort(hashes, kind="stable")
         table = cls(records.fields, columns, (), hashes[order], order)
-        sample, blamed = table.rows(values), np.full(len(values), -1)
-        for _ in range(P["passes"] - 1):
-            table = table._refitted(sample, blamed)
-            odds = table.log_odds(sample)
-            worst = row_scores(odds)
-            suspects = np.flatnonzero(worst > max(np.log10(1 + P["cut"]), np.quantile(worst, 0.9)))
-            blamed = np.full(len(values), -1)
-            blamed[suspects] = table.blame(sample.take(suspects), odds[suspects])[0]
+        sample = Rows.of(columns, values, np.arange(len(values)))
+        blamed, first = np.full(len(values), -1), sample.places[:_FIRST]
+        table = table._refitted(sample.take(first), blamed[first])
+        odds = table.log_odds(sample)
+        scores = scores_of(odds).max(axis=1)
+        suspects = np.flatnonzero(scores > max(SUSPECT, np.quantile(scores, 0.9)))
+        blamed[suspects] = table.blame(sample.take(suspects), odds[suspects])[0]
         return table._refitted(sample, blamed)
 
     def rows(self, values: Floats) -> Rows:
         values = _bounded(values)
-        codes = np.column_stack([c.codes(x) for c, x in zip(self.columns, values.T, strict=True)])
         hashes = row_hashes(values)
         found = np.minimum(np.searchsorted(self.hashes, hashes), len(self.hashes) - 1)
-        return Rows(values, codes, np.where(self.hashes[found] == hashes, self.places[found], -1))
+        return Rows.of(
+            self.columns, values, np.where(self.hashes[found] == hashes, self.places[found], -1)
+        )
 
     def log_odds(self, rows: Rows) -> Floats:
         """(n, q): how much likelier each cell is as a mistake than as a true value."""
         odds = np.full(rows.values.shape, -np.inf)
-        for j, cell in enumerate(self.cells):
-            checkpoint()
-            known = ~np.isnan(rows.values[:, j])
-            if cell is not None and known.any():
-                odds[known, j] = cell.log_odds(rows if known.all() else rows.take(known))
+        # Blanks cost a block time however few they are, so rows that have them go together.
+        order = np.argsort(np.isnan(rows.codes).any(axis=1), kind="stable")
+        for start in range(0, len(order), _BLOCK):
+            at = order[start : start + _BLOCK]
+            block = rows.take(at)
+            for j, cell in enumerate(self.cells):
+                checkpoint()
+                known = ~np.isnan(block.values[:, j])
+                if cell is not None and known.any():
+                    odds[at[known], j] = cell.log_odds(block.take(known))
         return odds
+
+    def scores(self, rows: Rows, odds: Floats) -> Floats:
+        """(n, q): ``scores_of`` the odds, up to ``SURE``.
+
+        More evidence than that says little, so from there a score grows mainly with how far the
+        value is outside its column's range. Otherwise the most exact column would come first.
+        """
+        scores, outside = scores_of(odds), np.zeros(odds.shape)
+        for j, column in enumerate(self.columns):
+            if isinstance(column, Numbers):
+                (least, most), x = column.seen, rows.values[:, j]
+                outside[:, j] = np.fmax(np.fmax(least - x, x - most), 0) / (
+                    most - least + column.step
+                )
+        more = np.maximum(scores - SURE, 0)
+        return scores - more + more / (1 + more) * np.log10(10 + 100 * outside)
 
     def blame(self, rows: Rows, odds: Floats) -> tuple[Ints, Floats]:
         """Each row's likeliest wrong cell, and the others' odds once that one is set aside.
 
         A wrong cell makes the cells that are predicted from it look wrong too. So each of a row's
-        worst cells is mended in turn, and is charged with the odds that remain against the rest.
+        worst cells is blanked in turn, and is charged with the odds that remain against the rest.
+        A wild number has misled no other cell, so if a row has a suspect one, it is blamed.
         """
-        everyone = np.arange(len(odds))
+        everyone, far = np.arange(len(odds)), np.zeros(odds.shape)
+        suspects = scores_of(odds) > SUSPECT
+        for j, column in enumerate(self.columns):
+            if isinstance(column, Numbers):
+                wild = np.isnan(rows.codes[:, j]) & suspects[:, j]
+                far[wild, j] = np.abs(column.warps[0](rows.values[wild, j]))
         candidates = np.argsort(-odds, axis=1, kind="stable")[:, :_CANDIDATES]
-        blamed, after, best = candidates[:, 0].copy(), odds.copy(), np.full(len(odds), -np.inf)
+        tame = ~far.any(axis=1)
+        blamed = np.where(tame, candidates[:, 0], far.argmax(axis=1))
+        after, best = odds.copy(), np.full(len(odds), -np.inf)
         for suspect in candidates.T:
             own = odds[everyone, suspect]
-            at = np.flatnonzero((own > 0) & (own > best))
+            at = np.flatnonzero(tame & (own > 0) & (own > best))
             values = rows.values[at]
             values[np.arange(len(at)), suspect[at]] = np.nan
-            if P["rep"]:
-                for j in np.unique(suspect[at]):
-                    m = suspect[at] == j
-                    values[m, j] = self.cells[j].expectations(rows.take(at[m]))[0]
             rest = self.log_odds(self.rows(values))
             rest[np.arange(len(at)), suspect[at]] = -np.inf
-            merit = own[at] - P["bl"] * np.logaddexp(0, rest).sum(axis=1)
+            merit = own[at] - np.logaddexp(0, rest).sum(axis=1)
             better = merit > best[at]
             at = at[better]
             blamed[at], after[at], best[at] = suspect[at], rest[better], merit[better]
         return blamed, after
 
     def _refitted(self, sample: Rows, blamed: Ints) -> Self:
-        relevant, cells = relevance(self.columns, sample.codes[blamed < 0]), []
+        relevant, cells = relevance(self.columns, sample.take(blamed < 0)), []
         for j in range(len(self.columns)):
             checkpoint()
             cells.append(fit_cell(j, self.columns, sample, relevant[j], blamed))
@@ -108,8 +134,20 @@ def scores_of(odds: Floats) -> Floats:
     return np.logaddexp(0, odds - np.log(odds.shape[1])) / np.log(10)
 
 
-def row_scores(odds: Floats) -> Floats:
-    return scores_of(odds).max(axis=1)
+def _columns(records: Records, sample: Floats) -> tuple[Column, ...]:
+    named = [j for j, field in enumerate(records.fields) if field.kind == "category"]
+    # Many columns of many categories each would have too many features.
+    most, sampled = int(np.clip(600 // max(len(named), 1), 6, 60)), len(sample) / len(records)
+    levels = {
+        j: Levels.fit(records.values[:, j], records.fields[j].categories, sampled, most)
+        for j in named
+    }
+    groups = [c.codes(sample[:, j]) == k for j, c in levels.items() for k in range(c.width)]
+    columns: list[Column] = []
+    for j, field in enumerate(records.fields):
+        checkpoint()
+        columns.append(levels.get(j) or Numbers.fit(sample[:, j], field.kind == "date", groups))
+    return tuple(columns)
 
 
 def _bounded(values: Floats) -> Floats:
