@@ -19,11 +19,24 @@ export function ticks([low, high], most) {
   return [10 ** low, 10 ** high];
 }
 
+/** Scores as text, with as many digits as it takes to tell them apart. @param {number[]} scores */
+export function labels(scores) {
+  const written = (/** @type {number} */ digits) =>
+    scores.map((score) =>
+      score >= 1e6
+        ? Number(score.toPrecision(digits)).toExponential().replace("+", "")
+        : format(score, digits),
+    );
+  return written([3, 4, 5].find((digits) => new Set(written(digits)).size === scores.length) ?? 6);
+}
+
 /**
  * @param {HTMLCanvasElement} canvas
- * @param {{ span: number[], colours: string[], cut: number, theme: Theme, side: number, ratio: number }} how
+ * @param {{ span: number[], cut: number, given?: number[][] }} scale `given` ticks are [level, score]
+ * @param {{ theme: Theme, side: number, ratio: number }} how
  */
-export function paintColourbar(canvas, { span, colours, cut, theme, side, ratio }) {
+export function paintColourbar(canvas, { span, cut, given }, { theme, side, ratio }) {
+  const colours = theme.bands;
   const context = surface(canvas, Math.round(side * ratio), Math.round(BAR_HEIGHT * ratio));
   context.scale(ratio, ratio);
   /** @param {number} level */
@@ -40,10 +53,10 @@ export function paintColourbar(canvas, { span, colours, cut, theme, side, ratio 
   context.strokeRect(0.5, 3.5, side - 1, 6);
   context.globalAlpha = 0.7;
   context.font = `11px ${theme.font}`;
-  for (const value of ticks(span, Math.floor(side / 62))) {
-    const text = value >= 1e6 ? value.toExponential().replace(/(\.\d\d)\d+|\+/g, "$1") : format(value);
+  const marks = given ?? ticks(span, Math.floor(side / 62)).map((score) => [Math.log10(score), score]);
+  for (const [i, text] of labels(marks.map(([, score]) => score)).entries()) {
     const { width } = context.measureText(text);
-    const x = place(Math.log10(value));
+    const x = place(marks[i][0]);
     context.fillRect(Math.min(x, side - 1), 10, 1, 3);
     context.fillText(text, Math.min(Math.max(x - width / 2, 0), side - width), 24);
   }

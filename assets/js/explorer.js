@@ -1,5 +1,6 @@
 // Sliders over linked panels. While a gesture lasts the state is this view's own; when it ends the
 // state is sent to the host.
+import { gutters } from "./axes.js";
 import { el, Layer, same } from "./dom.js";
 import { nearest, tidy, zoomed } from "./geometry.js";
 import { listen } from "./gestures.js";
@@ -8,39 +9,14 @@ import { Panel, topOf } from "./panel.js";
 import { savePicture } from "./picture.js";
 import { floats, integers, Latest, octets, spell } from "./requests.js";
 import { Slider } from "./sliders.js";
+import { SCORE } from "./state.js";
 import { Tools } from "./tools.js";
 import { Tooltip } from "./tooltip.js";
 
-/** @import { Flat, Square } from "./geometry.js" */
+/** @import { Square } from "./geometry.js" */
 /** @import { Answer, Host } from "./mount.js" */
-/** @import { PanelSpec } from "./panel.js" */
-/** @import { SliderSpec } from "./sliders.js" */
+/** @import { ExplorerData, Points, State } from "./state.js" */
 /** @import { Theme } from "./theme.js" */
-
-/**
- * What a link holds: each slider's value by its name, and what the mode adds.
- * @typedef {Partial<Record<"rows" | "lasso" | "probe" | "points", number[]>>} Selection
- * @typedef {Selection & { k: number, view: Square, [slider: string]: any }} State
- */
-
-/** @typedef {{ xy: Flat, rows: Int32Array, groups: Uint8Array, names: string[] }} Points */
-
-/**
- * What `explorer_data` in kicviz/view/explorer.py makes.
- * @typedef {object} ExplorerData
- * @property {string} scene
- * @property {Square} home
- * @property {boolean} onMap
- * @property {string[]} notes
- * @property {number} columns
- * @property {"select" | "look" | "probe" | "edit"} mode
- * @property {number} mostPlaced
- * @property {SliderSpec[]} sliders
- * @property {PanelSpec[]} panels
- * @property {State} state
- * @property {number} seen
- * @property {number} pictures
- */
 
 const REPORT_AFTER_MS = 300;
 
@@ -55,6 +31,7 @@ export default class Explorer {
   /** @type {Points | null} */
   #loaded = null;
   #pointRequests;
+  #pointsAsked = "";
   #layer = new Layer();
   #tooltip;
   #preview = false;
@@ -94,11 +71,8 @@ export default class Explorer {
       this.sliderBar.replaceChildren(...this.sliders.map((slider) => slider.element));
     }
     if (newScene || !same(data.panels, old.panels)) this.#buildPanels(newScene);
-    if (newScene) {
-      this.#loaded = null;
-      this.#pointRequests.abort();
-    }
-    if (!this.#loaded && !this.#pointRequests.busy) this.#pointRequests.ask({ scene: data.scene });
+    if (newScene) this.#loaded = null;
+    if (!this.#loaded && !this.#pointRequests.busy) this.#pointsAsked = "";
     this.root.dataset.mode = data.mode;
     for (const panel of this.panels) panel.frames.retry();
     this.#refresh();
@@ -126,8 +100,9 @@ export default class Explorer {
   /** The scene's points, or those that the person has placed. @returns {Points | null} */
   get points() {
     const xy = this.state.points;
+    const legend = { title: "", names: [], colours: this.theme.classes };
     return xy?.length
-      ? { xy, rows: new Int32Array(), groups: new Uint8Array(xy.length / 2), names: [] }
+      ? { xy, rows: new Int32Array(), groups: new Uint8Array(xy.length / 2), legend }
       : this.#loaded;
   }
 
@@ -198,7 +173,7 @@ export default class Explorer {
     if (!found || !event) return this.#tooltip.hide();
     const panels = this.panels.map(({ spec }) => spec.name);
     const names = this.panels.flatMap(({ spec }) => spec.follows);
-    this.#tooltip.show(this.#query(names, { panels, rows: found.row }), event);
+    this.#tooltip.show(this.#query([...names, "colour"], { panels, rows: found.row }), event);
   }
 
   paint(side = this.panels[0].canvas.clientWidth, ratio = Math.min(devicePixelRatio, 2)) {
@@ -207,7 +182,7 @@ export default class Explorer {
     const radius = pointRadius(points.groups.length, side, data.home[2] / view[2]);
     const key = JSON.stringify([view, side, ratio, state.lasso]);
     if (this.#layer.stale(points.xy, key)) {
-      const options = { colours: theme.classes, lasso: state.lasso, view, side, ratio, radius };
+      const options = { colours: points.legend.colours, lasso: state.lasso, view, side, ratio, radius };
       paintPoints(this.#layer.canvas, { ...points, ...options });
     }
     const selected = (state.rows ?? []).flatMap((row) => this.#whereIs(row, points));
@@ -243,15 +218,18 @@ export default class Explorer {
       return panel;
     });
     for (const panel of old) if (!this.panels.includes(panel)) panel.frames.close();
+    const room = gutters(this.data.axes);
+    for (const panel of this.panels) panel.framed.makeRoom(room);
+    this.root.style.setProperty("--gutter", `${room[0]}px`);
     this.grid.replaceChildren(...this.panels.map((panel) => panel.element));
     this.root.style.setProperty("--columns", String(this.data.columns));
     this.root.dataset.count = String(this.panels.length);
   }
 
   /** @param {Answer} answer */
-  #receivePoints({ xy, rows, groups, names, error }) {
+  #receivePoints({ xy, rows, groups, legend, error }) {
     if (error) for (const panel of this.panels) panel.message.textContent = error;
-    else this.#loaded = { xy: floats(xy), rows: integers(rows), groups: octets(groups), names };
+    else this.#loaded = { xy: floats(xy), rows: integers(rows), groups: octets(groups), legend };
     this.#redraw();
   }
 
@@ -270,11 +248,18 @@ export default class Explorer {
   }
 
   #refresh() {
-    const spatial = this.data.onMap ? ["view", "probe"] : [];
+    const points = this.#query(["colour"]);
+    if (JSON.stringify(points) !== this.#pointsAsked) {
+      this.#pointsAsked = JSON.stringify(points);
+      this.#pointRequests.abort();
+      this.#pointRequests.ask(points);
+    }
+    const colour = this.state.colour === SCORE ? SCORE : "";
+    const picture = this.#query(["view", this.data.onMap ? "probe" : "k"], { colour });
     for (const panel of this.panels) {
       const { name, follows } = panel.spec;
       const fit = this.#query([...follows, "points"], { panel: name });
-      panel.frames.want(fit, this.#query(spatial), this.#preview);
+      panel.frames.want(fit, picture, this.#preview);
       if (panel.frames.busy) panel.element.dataset.status = "busy";
     }
     const used = new Set(["k", ...this.panels.flatMap(({ spec }) => spec.follows)]);

@@ -18,12 +18,12 @@ export function pointRadius(count, side, zoom = 1) {
 }
 
 /**
- * Paints point i in colours[groups[i]], faintly if there is a lasso and it lies outside.
+ * Paints point i in colours[groups[i]], faintly if it is `faint` or lies outside a lasso.
  * Stamping pixels takes a few milliseconds for 40,000 points, where drawing arcs takes a hundred.
  * @param {HTMLCanvasElement} canvas
- * @param {Dots & { groups: ArrayLike<number>, colours: string[] }} dots
+ * @param {Dots & { groups: ArrayLike<number>, colours: string[], faint?: (i: number) => boolean }} dots
  */
-export function paintPoints(canvas, { xy, groups, colours, lasso = [], view, side, ratio, radius }) {
+export function paintPoints(canvas, { xy, groups, colours, faint, lasso = [], view, side, ratio, radius }) {
   const pixels = Math.round(side * ratio);
   const image = new ImageData(pixels, pixels);
   const { data } = image;
@@ -34,7 +34,7 @@ export function paintPoints(canvas, { xy, groups, colours, lasso = [], view, sid
     const x = pixels / 2 + (xy[2 * i] - view[0]) * zoom - 0.5;
     const y = pixels / 2 - (xy[2 * i + 1] - view[1]) * zoom - 0.5;
     if (x < -reach || y < -reach || x > pixels + reach || y > pixels + reach) continue;
-    const opacity = lasso.length && !inside(lasso, xy[2 * i], xy[2 * i + 1]) ? 0.2 : 0.9;
+    const opacity = faint?.(i) || (lasso.length && !inside(lasso, xy[2 * i], xy[2 * i + 1])) ? 0.2 : 0.9;
     const colour = inks[groups[i]];
     const [right, bottom] = [Math.min(x + reach, pixels - 1), Math.min(y + reach, pixels - 1)];
     for (let row = Math.max(Math.ceil(y - reach), 0); row <= bottom; row++) {

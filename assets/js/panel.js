@@ -1,4 +1,5 @@
 // One method's panel: it fetches its own frames and paints them in layers.
+import { Framed } from "./axes.js";
 import { paintColourbar } from "./colourbar.js";
 import { el, format, Layer, surface, write } from "./dom.js";
 import { paintField } from "./field.js";
@@ -6,7 +7,8 @@ import { toScreen } from "./geometry.js";
 import { drawLasso, drawProbe, drawRings, paintScores } from "./marks.js";
 import { Frames, floats, integers, octets } from "./requests.js";
 
-/** @import { Points, State } from "./explorer.js" */
+/** @import { Axis } from "./axes.js" */
+/** @import { Points, State } from "./state.js" */
 /** @import { Field } from "./field.js" */
 /** @import { Square } from "./geometry.js" */
 /** @import { Probe } from "./marks.js" */
@@ -16,15 +18,19 @@ import { Frames, floats, integers, octets } from "./requests.js";
 /** @typedef {{ name: string, label: string, summary: string, follows: string[], scale: string }} PanelSpec */
 
 /**
- * What `frame` in kicviz/view/frames.py answers. Levels are logarithms of scores.
+ * What `frame` in kicviz/view/frames.py answers.
  * @typedef {object} Frame
  * @property {string} caption
  * @property {number[]} span
  * @property {string[]} notes
  * @property {number} auprc
  * @property {{ xy: Float32Array, rows: Int32Array, levels: Float32Array, known?: Uint8Array }} leaders
- * @property {Field} [field]
- * @property {Float32Array} [levels] Of the drawn points.
+ * @property {Field} field
+ * @property {number} [cut] The red line's level, unless it is the k-th leader's.
+ * @property {number[][]} [ticks] Levels and their scores, unless levels are logarithms of scores.
+ * @property {string} truth
+ * @property {Axis[]} [axes]
+ * @property {Float32Array} [levels] Of the drawn points, if they are coloured by score.
  * @property {Probe} [probe]
  */
 
@@ -44,10 +50,10 @@ import { Frames, floats, integers, octets } from "./requests.js";
  */
 
 /** @param {Answer} answer @returns {Frame} */
-function decode({ caption, span, notes, auprc, field, leaders, levels, probe }) {
+function decode({ caption, span, notes, auprc, truth, field, leaders, levels, probe, ...optional }) {
   return {
-    ...{ caption, span, notes, auprc },
-    field: field && { ...field, levels: floats(field.levels) },
+    ...{ caption, span, notes, auprc, truth, ...optional },
+    field: { ...field, levels: floats(field.levels) },
     levels: levels && floats(levels),
     probe: probe && { ...probe, weights: floats(probe.weights) },
     leaders: {
@@ -59,10 +65,10 @@ function decode({ caption, span, notes, auprc, field, leaders, levels, probe }) 
   };
 }
 
-/** The first `k` of a frame's leaders, and the level of the last. @param {Frame} frame @param {number} k */
-export function topOf({ leaders: { xy, rows, levels } }, k) {
+/** The first `k` of a frame's leaders, and the red line's level. @param {Frame} frame @param {number} k */
+export function topOf({ leaders: { xy, rows, levels }, cut }, k) {
   const count = Math.min(k, rows.length);
-  return { xy: xy.subarray(0, 2 * count), rows: rows.subarray(0, count), cut: levels[count - 1] };
+  return { xy: xy.subarray(0, 2 * count), rows: rows.subarray(0, count), cut: cut ?? levels[count - 1] };
 }
 
 export class Panel {
@@ -84,18 +90,21 @@ export class Panel {
     });
     this.canvas = this.#picture.canvas;
     this.canvas.setAttribute("role", "img");
-    this.bar = el("canvas", { class: "bar", title: "Score, on a log scale. Red is the cut." });
+    this.bar = el("canvas", { class: "bar", title: "The background's scores. Red is the line." });
     this.caption = el("span", { class: "caption" });
     this.message = el("p", { class: "message", role: "status" });
     this.notes = el("p", { class: "notes" });
     this.figures = el("p", { class: "figures" });
     this.pointer = el("div", { class: "pointer", hidden: "" });
+    this.truth = el("p", { class: "truth" });
+    this.framed = new Framed(el("div", { class: "plot" }, this.canvas, this.pointer, this.message));
     this.element = el(
       "figure",
       { class: "panel", "data-panel": spec.name, "data-status": "busy" },
       el("figcaption", { title: spec.summary }, el("b", {}, spec.label), this.caption),
-      el("div", { class: "plot" }, this.canvas, this.pointer, this.message),
+      this.framed.element,
       this.bar,
+      this.truth,
       this.figures,
       this.notes,
     );
@@ -113,34 +122,35 @@ export class Panel {
     const { frame } = this;
     const top = frame && topOf(frame, state.k);
     this.#describe(stage);
+    if (frame?.axes) this.framed.draw(frame.axes, stage);
 
     const pixels = Math.round(side * ratio);
     const key = JSON.stringify([view, span, pixels, theme.dark]);
     const marks = JSON.stringify([state.k, state.lasso, stage.selected, this.error]);
     if (!this.#picture.stale(frame, stage.points.xy, key, marks)) return;
     const context = surface(this.canvas, pixels);
-    if (top && frame.field) {
+    if (top) {
       if (this.#fill.stale(frame, top.cut, key)) {
         const options = { view, span, cut: top.cut, theme, pixels, width: 1.8 * ratio };
         paintField(this.#fill.canvas, this.#line, { field: frame.field, ...options });
       }
       context.drawImage(this.#fill.canvas, 0, 0);
     }
-    if (frame?.levels && this.#scores.stale(frame, stage.points, state.lasso, key)) {
-      const scored = { xy: stage.points.xy, levels: frame.levels, lasso: state.lasso, span };
+    const levels = frame?.levels;
+    if (levels && this.#scores.stale(frame, stage.points, state.lasso, key)) {
+      const highest = levels.reduce((most, level) => Math.max(most, level), 1e-3);
+      const scored = { xy: stage.points.xy, levels, lasso: state.lasso, span: [-0.75 * highest, highest] };
       paintScores(this.#scores.canvas, { ...stage, ...scored });
     }
     context.globalAlpha = this.error ? 0.15 : 1;
-    context.drawImage(frame?.levels ? this.#scores.canvas : stage.layer, 0, 0);
+    context.drawImage(levels ? this.#scores.canvas : stage.layer, 0, 0);
     context.globalAlpha = 1;
-    if (frame?.field && stage.marked) context.drawImage(this.#line, 0, 0);
+    if (frame && stage.marked) context.drawImage(this.#line, 0, 0);
 
     context.scale(pixels / side, pixels / side);
     const radius = Math.max(stage.radius + 1.6, side / 130);
     if (top && stage.marked) {
-      // Without a red contour the rings take its colour, which no score has.
-      const colour = frame.field ? theme.ink : theme.cut;
-      drawRings(context, top.xy, { view, side, radius, colour, width: 1.5 });
+      drawRings(context, top.xy, { view, side, radius, colour: theme.ink, width: 1.5 });
     }
     if (frame?.probe) drawProbe(context, stage.points.xy, frame.probe, stage);
     if (state.lasso?.length) drawLasso(context, state.lasso, stage);
@@ -149,9 +159,8 @@ export class Panel {
 
     this.bar.style.visibility = frame ? "" : "hidden";
     if (!top) return;
-    const colours = frame.field ? theme.bands : theme.shades;
     const cut = stage.marked ? top.cut : NaN;
-    paintColourbar(this.bar, { span, colours, cut, theme, side, ratio });
+    paintColourbar(this.bar, { span, cut, given: frame.ticks }, stage);
   }
 
   /** @param {Stage} stage */
@@ -162,8 +171,8 @@ export class Panel {
     write(this.caption, frame?.caption ?? "");
     write(this.message, this.error);
     write(this.notes, frame?.notes.join(" ") ?? "");
-    const picture = frame?.field ? "Level sets" : "Scores";
-    this.canvas.setAttribute("aria-label", `${picture} and top ${state.k} of ${spec.label}`);
+    write(this.truth, frame?.truth ?? "");
+    this.canvas.setAttribute("aria-label", `Level sets and top ${state.k} of ${spec.label}`);
 
     let figures = "";
     if (frame?.probe) {

@@ -1,8 +1,10 @@
 // The panels as they stand on screen, saved as one PNG with their titles, legend and caveats.
 import { BAR_HEIGHT } from "./colourbar.js";
 import { el, surface } from "./dom.js";
+import { SCORE } from "./state.js";
 
 /** @import Explorer from "./explorer.js" */
+/** @import { Entry } from "./legend.js" */
 
 const [SIDE, RATIO, GAP, TITLE, LINE] = [480, 2, 16, 28, 20];
 
@@ -27,8 +29,9 @@ export function flow(pieces, widthOf, width) {
 export function savePicture(explorer) {
   const { panels, theme, data } = explorer;
   const { columns } = data;
-  const cellHeight = TITLE + SIDE + BAR_HEIGHT + 4 + LINE;
-  const width = columns * (SIDE + GAP) + GAP;
+  const [left, below] = panels[0].framed.gutters;
+  const cellHeight = TITLE + SIDE + below + BAR_HEIGHT + 4 + LINE * (data.onMap ? 1 : 2);
+  const width = columns * (left + SIDE + GAP) + GAP;
   const canvas = el("canvas");
   let context = surface(canvas, 1);
   const font = `13px ${theme.font}`;
@@ -40,7 +43,14 @@ export function savePicture(explorer) {
     (frame?.notes ?? [error]).map((note) => `${spec.label}: ${note}`),
   );
   const words = [...data.notes, ...notes].join(" ").split(" ");
-  const legend = flow(explorer.tools.entries, (entry) => measure(entry[2]) + 30, width - 2 * GAP);
+  const title = explorer.points?.legend.title || (explorer.state.colour === SCORE ? "Score" : "");
+  /** @type {Entry[]} */
+  const heading = title ? [["title", "", `${title}:`]] : [];
+  const legend = flow(
+    [...heading, ...explorer.tools.entries],
+    (entry) => measure(entry[2]) + 30,
+    width - 2 * GAP,
+  );
   const prose = flow(words, (word) => measure(`${word} `), width - 2 * GAP);
   const legendTop = Math.ceil(panels.length / columns) * cellHeight + GAP + 6;
   const proseTop = legendTop + LINE * ((legend.at(-1)?.line ?? 0) + 1);
@@ -58,17 +68,20 @@ export function savePicture(explorer) {
 
   explorer.paint(SIDE, RATIO);
   panels.forEach((panel, index) => {
-    const x = GAP + (index % columns) * (SIDE + GAP);
+    const x = GAP + left + (index % columns) * (left + SIDE + GAP);
     const y = GAP / 2 + Math.floor(index / columns) * cellHeight + TITLE;
     write(panel.spec.label, x, y - 8, `bold 16px ${theme.font}`);
     write(panel.caption.textContent, x + measure(panel.spec.label) + 10, y - 8);
     context.drawImage(panel.canvas, x, y, SIDE, SIDE);
-    if (panel.frame) context.drawImage(panel.bar, x, y + SIDE + 4, SIDE, BAR_HEIGHT);
-    write(panel.figures.textContent, x, y + SIDE + BAR_HEIGHT + LINE);
+    if (!panel.frame) return;
+    if (left) context.drawImage(panel.framed.canvas, x - left, y, left + SIDE, SIDE + below);
+    context.drawImage(panel.bar, x, y + SIDE + below + 4, SIDE, BAR_HEIGHT);
+    const lines = [panel.frame.truth, panel.figures.textContent].filter(Boolean);
+    for (const [i, line] of lines.entries()) write(line, x, y + SIDE + below + BAR_HEIGHT + LINE * (i + 1));
   });
   explorer.paint();
 
-  const symbols = { dot: "●", ring: "○", line: "━" };
+  const symbols = { dot: "●", ring: "○", line: "━", title: "" };
   for (const { x, line, piece } of legend) {
     write(symbols[piece[0]], GAP + x, legendTop + LINE * line, font, piece[1]);
     write(piece[2], GAP + x + 15, legendTop + LINE * line);

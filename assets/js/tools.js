@@ -1,19 +1,29 @@
-// The line under the panels: the legend, and the buttons for zoom and lasso.
+// The line under the panels: the choice of colour, the legend, and the buttons for zoom and lasso.
 import { button, el, same } from "./dom.js";
+import { groupEntries, legendItems } from "./legend.js";
+import { SCORE } from "./state.js";
 /** @import Explorer from "./explorer.js" */
+/** @import { Entry } from "./legend.js" */
 /** @import { Stage } from "./panel.js" */
-
-/** @typedef {["dot" | "ring" | "line", string, string]} Entry Its shape, colour and text. */
 
 export class Tools {
   lassoing = false;
   /** @type {Entry[]} */
   entries = [];
+  /** @type {[string, string][]} */
+  #choices = [];
 
   /** @param {Explorer} explorer */
   constructor(explorer) {
     this.explorer = explorer;
-    this.legend = el("div", { class: "legend" });
+    const recolour = () => {
+      explorer.move({ colour: this.colour.value }, { preview: false });
+      explorer.settle();
+    };
+    this.colour = el("select", { onchange: recolour });
+    this.chooser = el("label", {}, "Colour by ", this.colour);
+    this.items = el("div");
+    this.legend = el("div", { class: "legend" }, this.chooser, this.items);
     this.lasso = button("Lasso", "Lasso", () => {
       this.lassoing = !this.lassoing;
       this.lasso.setAttribute("aria-pressed", String(this.lassoing));
@@ -42,24 +52,33 @@ export class Tools {
 
   /** @param {Stage} stage */
   show({ points, state, theme, marked }) {
-    const { mode, onMap } = this.explorer.data;
+    const { mode, onMap, colours } = this.explorer.data;
     this.why.hidden = !this.explorer.host.reveal || !(state.rows?.length || state.lasso?.length);
     this.hint.hidden = !this.why.hidden || mode !== "select";
     this.lasso.hidden = mode !== "select";
     this.buttons.hidden = mode === "look" ? !state.view.length : mode !== "select";
     this.reset.disabled = !state.view.length;
-    /** @type {Entry[]} */
-    const entries = onMap ? points.names.map((name, i) => ["dot", theme.classes[i], name]) : [];
-    if (marked) entries.push(["ring", onMap ? theme.ink : theme.cut, `top ${state.k}`]);
-    if (marked && onMap) entries.push(["line", theme.cut, "cut at the k-th highest score"]);
-    if (!onMap)
-      entries.push(["dot", theme.shades[theme.shades.length >> 1], "colour: score on all features"]);
+    this.chooser.hidden = mode !== "select";
+    if (colours !== this.#choices && !same(colours, this.#choices)) {
+      this.colour.replaceChildren(...colours.map(([value, text]) => el("option", { value }, text)));
+    }
+    this.#choices = colours;
+    if (this.colour.value !== state.colour) this.colour.value = state.colour ?? "";
+
+    const entries = groupEntries(points.legend);
+    if (state.colour === SCORE) {
+      const shade = (/** @type {number} */ at) => theme.shades[Math.round(at * (theme.shades.length - 1))];
+      entries.push(
+        ["dot", shade(0.15), "low"],
+        ["dot", shade(0.55), "middling"],
+        ["dot", shade(0.9), "high"],
+      );
+    }
+    if (marked) entries.push(["ring", theme.ink, `top ${state.k}`]);
+    if (marked)
+      entries.push(["line", theme.cut, onMap ? "cut at the k-th highest score" : "round the ordinary rows"]);
     if (same(entries, this.entries)) return;
     this.entries = entries;
-    this.legend.replaceChildren(
-      ...entries.map(([shape, colour, text]) =>
-        el("span", {}, el("i", { class: shape, style: `color: ${colour}` }), text),
-      ),
-    );
+    this.items.replaceChildren(...legendItems(entries));
   }
 }

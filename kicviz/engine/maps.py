@@ -6,11 +6,15 @@ import numpy as np
 
 from kicviz.arrays import Floats, Ints
 from kicviz.data.dataset import Dataset
-from kicviz.data.scaling import scale
+from kicviz.data.scaling import Scaling, fit_scaler, scale
+from kicviz.engine.axes import Axis
 from kicviz.engine.embedding import PERPLEXITY, Progress, Projection, embed
+from kicviz.engine.variables import variable
+from kicviz.records import Field
 from kicviz.scoring.ordering import canonical_order
 
 TSNE_ROWS = 5_000
+MOST_DRAWN = 50_000
 
 
 @dataclass(frozen=True)
@@ -24,13 +28,21 @@ class MapSettings:
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """Scaled map coordinates for the data set's ``rows``: all of them, or a sample in order."""
+    """Scaled map coordinates for the data set's ``rows``: all of them, or a sample in order.
+
+    A map has ``axes`` if its two directions are columns, and is ``paired`` if they were chosen.
+    """
 
     points: Floats
     rows: Ints
     description: str
-    axes: tuple[str, ...] = ("map x", "map y")
+    axes: tuple[Axis, ...] = ()
     notes: tuple[str, ...] = ()
+    paired: bool = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(axis.field.name for axis in self.axes) or ("map x", "map y")
 
 
 def sample_rows(X: Floats, count: int, seed: int = 0) -> Ints:
@@ -54,13 +66,15 @@ def make_map(dataset: Dataset, settings: MapSettings, progress: Progress | None 
     if dataset.map is not None and settings == MapSettings():
         return Map(scale(dataset.map, "map"), rows, "t-SNE")
     if p == 1:
-        points = scale(np.column_stack([rows, dataset.X]))
-        return Map(points, rows, "the feature against the row number")
+        numbered = np.column_stack([dataset.row_numbers, dataset.X])
+        axes = _scaled((Axis(Field("row")), _feature_axis(dataset, 0)), numbered, "standard")
+        return Map(scale(numbered), rows, "the feature against the row number", axes)
     # A map has no unit, and t-SNE fails on distances that are very large or very small.
     scaling = "map" if dataset.scaling == "none" else dataset.scaling
     if p == 2:
-        points = scale(scale(dataset.X, scaling), "map")
-        return Map(points, rows, "shown as it is", dataset.feature_names)
+        X = scale(dataset.X, scaling)
+        axes = _scaled((_feature_axis(dataset, 0), _feature_axis(dataset, 1)), dataset.X, scaling)
+        return Map(scale(X, "map"), rows, "shown as it is", _scaled(axes, X, "map"))
 
     # Pixels share a unit, and standardising would blow up the ones that are rarely inked.
     X = dataset.X if dataset.image_shape else scale(dataset.X, scaling)
@@ -79,3 +93,24 @@ def make_map(dataset: Dataset, settings: MapSettings, progress: Progress | None 
     )
     description = "t-SNE" if settings.projection == "tsne" else "PCA"
     return Map(scale(embedding.points, "map"), rows, description, notes=(*notes, *embedding.notes))
+
+
+def pair_map(dataset: Dataset, x: str, y: str) -> Map:
+    """Two columns, each stretched to fill the square."""
+    columns = [variable(dataset, name) for name in (x, y)]
+    axes = tuple(map(Axis.of, columns))
+    places = np.column_stack([a.place(c.values) for a, c in zip(axes, columns, strict=True)])
+    rows, axes = np.arange(len(places)), _scaled(axes, places, "map")
+    return Map(scale(places, "map"), rows, f"{y} against {x}", axes, paired=True)
+
+
+def _feature_axis(dataset: Dataset, j: int) -> Axis:
+    name = dataset.feature_names[j]
+    fields = [coding.field for coding in dataset.source.codings] if dataset.source else []
+    return Axis(next((field for field in fields if field.name == name), Field(name)))
+
+
+def _scaled(axes: tuple[Axis, ...], places: Floats, scaling: Scaling) -> tuple[Axis, ...]:
+    """The axes of ``scale(places, scaling)``."""
+    scaler = fit_scaler(places, scaling)
+    return tuple(map(Axis.scaled, axes, scaler.centre.tolist(), scaler.spread.tolist()))

@@ -13,8 +13,9 @@ from kicviz.engine import jobs
 from kicviz.engine.detector import Detector
 from kicviz.engine.evaluation import auprc
 from kicviz.engine.memo import MEGABYTE, Memo
+from kicviz.engine.plane import View
 from kicviz.engine.ranking import Ranking
-from kicviz.engine.scene import Scene, View
+from kicviz.engine.scene import Scene
 from kicviz.errors import KicvizError
 from kicviz.scoring.auto import AutoChristoffel
 from kicviz.scoring.base import Scorer
@@ -124,7 +125,7 @@ class Fit:
         return " · ".join(parts)
 
     @property
-    def _key(self) -> Hashable:
+    def key(self) -> tuple[Hashable, ...]:
         return self.scene.key, self.panel.method.name, *sorted(self.settings.items())
 
     @property
@@ -135,7 +136,7 @@ class Fit:
 
     def detector(self) -> Detector:
         """The fitted detector. Only the bounded cache keeps it, since it may be very large."""
-        return _detectors.get(self._key, self._fit, self.lane)
+        return _detectors.get((self.scene.scored_key, *self.key[1:]), self._fit, self.lane)
 
     def model(self) -> Scorer:
         return self.detector().run.model
@@ -144,13 +145,13 @@ class Fit:
     def outcome(self) -> Outcome:
         # Python 3.11's cached_property has one lock for all instances, so fits would take turns.
         if not self._kept:
-            self._kept.append(_outcomes.get(self._key, self._summarise))
+            self._kept.append(_outcomes.get(self.key, self._summarise))
         return self._kept[0]
 
     @property
     def known_outcome(self) -> Outcome | None:
         """The outcome, if that takes no work."""
-        return _outcomes.peek(self._key)
+        return _outcomes.peek(self.key)
 
     def surface(self, view: View, size: int = GRID) -> Floats:
         """log₁₀ of the score on ``view.grid(size)``, as a square array."""
@@ -161,7 +162,7 @@ class Fit:
             return log_scores(self.model().outlier_score(view.grid(size))).reshape(size, size)
 
         lane = jobs.SMALL if self.lane is jobs.SMALL else jobs.SURFACES
-        return jobs.run(("surface", self._key, view, size), compute, lane)
+        return jobs.run(("surface", self.key, view, size), compute, lane)
 
     def _fit(self) -> Detector:
         return Detector(self.panel.method.name, **self.settings).fit(self.scene.scored)
@@ -186,7 +187,7 @@ def suggested_settings(scene: Scene) -> dict[str, Any]:
     def compute() -> dict[str, Any]:
         return dict(AutoChristoffel().fit(scene.X).suggestion_)
 
-    return dict(jobs.run((scene.key, "suggestion"), compute, jobs.lane_for(scene.X)))
+    return dict(jobs.run((scene.scored_key, "suggestion"), compute, jobs.lane_for(scene.X)))
 
 
 def log_scores(scores: Floats) -> Floats:

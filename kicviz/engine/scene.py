@@ -3,35 +3,15 @@
 import secrets
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from sklearn.metrics import pairwise_distances_argmin
 
 from kicviz.arrays import Bools, Floats, Ints, fingerprint
 from kicviz.data.dataset import Dataset
-from kicviz.engine.maps import Map, sample_rows
+from kicviz.engine.maps import MOST_DRAWN, Map, sample_rows
+from kicviz.engine.plane import View
 from kicviz.lazy import lazy
-
-MOST_DRAWN = 50_000
-_MARGIN = 1.14
-
-
-class View(NamedTuple):
-    """A square part of the map: its centre and half its side."""
-
-    x: float
-    y: float
-    radius: float
-
-    def axes(self, size: int) -> tuple[Floats, Floats]:
-        """``size`` even steps from edge to edge, along x and along y."""
-        steps = np.linspace(-self.radius, self.radius, size)
-        return self.x + steps, self.y + steps
-
-    def grid(self, size: int) -> Floats:
-        """(size², 2) points, in lines of rising x from the bottom line to the top."""
-        return np.stack(np.meshgrid(*self.axes(size)), axis=-1).reshape(-1, 2)
+from kicviz.scoring.baselines.nearest import nearest
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +19,26 @@ class Scene:
     """What the panels score and draw. An *index* is always a position in ``X``.
 
     ``key`` names the scene's entries in caches that visitors share, and it is what a browser must
-    show to be sent pictures of the scene. For a person's own rows it must be a secret.
+    show to be sent pictures of the scene. For a person's own rows it must be a secret. Scenes of
+    one data set may share a ``data_key``, and then share their fits on all features.
     """
 
     dataset: Dataset
     map: Map
     on_map: bool
     key: str = field(default_factory=secrets.token_urlsafe)
+    data_key: str = ""
+
+    @property
+    def scored_key(self) -> str:
+        """The name in the caches of what is scored."""
+        return self.key if self.on_map else self.data_key or self.key
 
     @lazy
     def scored(self) -> Dataset:
         """What the detectors are fitted on: the map, or the data set."""
         if self.on_map:
-            return Dataset("map", "The map", self.map.points, self.map.axes, scaling="none")
+            return Dataset("map", "The map", self.map.points, self.map.names, scaling="none")
         return replace(self.dataset)  # A copy, so that its scaled features go when the scene does.
 
     @property
@@ -74,7 +61,7 @@ class Scene:
         """The index of each point of the map."""
         return np.arange(len(self.X)) if self.on_map else self.map.rows
 
-    @cached_property
+    @lazy
     def drawn(self) -> Ints:
         """The indices that are drawn whatever their score."""
         return self.mapped[sample_rows(self.map.points, MOST_DRAWN)]
@@ -82,19 +69,17 @@ class Scene:
     @cached_property
     def home(self) -> View:
         """The view that holds every point."""
-        low, high = self.map.points.min(axis=0), self.map.points.max(axis=0)
-        x, y = ((low + high) / 2).tolist()
-        return View(x, y, _MARGIN * float(np.max(high - low)) / 2 or 1.0)
+        return View.around(self.map.points)
 
     def of_points(self, points: Floats) -> "Scene":
         """A scene of other points in this one's units, as placed by hand."""
-        dataset = Dataset("points", "Points", points, self.map.axes, scaling="none")
+        dataset = Dataset("points", "Points", points, self.map.names, scaling="none")
         plane = Map(points, np.arange(len(points)), self.map.description)
         return Scene(dataset, plane, on_map=True, key=fingerprint(self.key, points))
 
     @property
     def feature_names(self) -> tuple[str, ...]:
-        return self.map.axes if self.on_map else self.dataset.feature_names
+        return self.map.names if self.on_map else self.dataset.feature_names
 
     @cached_property
     def is_outlier(self) -> Bools | None:
@@ -120,6 +105,12 @@ class Scene:
     def notes(self) -> tuple[str, ...]:
         """What was assumed or sampled on the way to this picture."""
         notes = [*self.dataset.notes, *self.map.notes]
+        if not self.on_map:
+            notes.append(
+                "The level sets are KIC-RBF's on these two columns, fitted without the top k."
+                if self.map.paired
+                else "The level sets are the scores, smoothed over the map; empty space is high."
+            )
         if len(self.rows) < len(self.dataset.X):
             notes.append("Only the sample is scored. Score on all features to rank every row.")
         if len(self.mapped) < len(self.X):
@@ -139,21 +130,9 @@ class Scene:
         places = np.searchsorted(self.mapped, indices).clip(max=len(self.mapped) - 1)
         missing = self.mapped[places] != indices
         if missing.any():
-            places[missing] = pairwise_distances_argmin(
-                self.X[indices[missing]], self.X[self.mapped]
-            )
+            places[missing] = nearest(self.X[indices[missing]], self.X[self.mapped])[1]
         return self.map.points[places]
 
     def indices_of(self, row_numbers: list[int]) -> Ints:
         """The indices of those of ``row_numbers`` that are scored."""
         return np.flatnonzero(np.isin(self.row_numbers, row_numbers))
-
-
-def inside(points: Floats, polygon: Floats) -> Bools:
-    """Which points lie in the polygon, by the even-odd rule."""
-    x, y = points.T
-    result = np.zeros(len(points), dtype=bool)
-    for (x0, y0), (x1, y1) in zip(polygon, np.roll(polygon, 1, axis=0), strict=True):
-        if y0 != y1:
-            result ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
-    return result

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from kicviz.arrays import Floats
-from kicviz.engine.scene import View
+from kicviz.engine.plane import View
 from kicviz.view.palette import ACCENT, CLASSES, CUT, FIELD, MUTED
 
 _FONT = {"size": 16}

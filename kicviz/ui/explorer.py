@@ -28,7 +28,7 @@ def show_panels(
 
     def write(event: dict[str, Any]) -> None:
         st.session_state[seen] = event["count"]
-        changes = link_changes(event["state"], sliders)
+        changes = link_changes(scene, event["state"], sliders)
         if any(_selection(changes)) and _selection(changes) != _selection(url.current()):
             changes["tab"] = "why"
         url.update(**changes)

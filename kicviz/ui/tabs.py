@@ -92,11 +92,12 @@ def _show_scores(fits: Sequence[Fit], k: int) -> None:
 
 
 def _show_figure_downloads(fits: Sequence[Fit], k: int, query: Query) -> None:
-    view = settings.read_view(fits[0].scene, query)
+    scene = fits[0].scene
+    view, colour = settings.read_view(scene, query), settings.read_colour(scene, query)
     st.button("Figure as PNG", icon=":material/image:", on_click=ask_for_picture)
     st.download_button(
         "Figure as HTML",
-        lambda: level_sets_html(fits, k, view),
+        lambda: level_sets_html(fits, k, view, colour),
         "kicviz-figure.html",
         "text/html",
         icon=":material/code:",

@@ -115,7 +115,7 @@ def _show_sheet(scene: Scene, result: Sweep, k: int, best: tuple[int, int] | Non
         "home": list(scene.home),
         "size": tuning.THUMBNAIL_GRID if scene.on_map else None,
         "xy": packed(scene.locate(result.indices)),
-        "groups": packed(colouring(scene).groups[result.indices], "u1"),
+        "groups": packed(colouring(scene.dataset, scene.rows[result.indices]).groups, "u1"),
         "rows": [f"C = {label}" for label in _C_LABELS],
         "columns": [
             f"{PARAMETERS[result.setting].symbol} = {v}" for v in _value_labels(scene, result)

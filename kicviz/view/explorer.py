@@ -8,6 +8,7 @@ from kicviz.engine.panels import Panel, columns_for
 from kicviz.engine.scene import Scene
 from kicviz.view import settings
 from kicviz.view.frames import MOST_PLACED
+from kicviz.view.pictures import axes_data
 from kicviz.view.settings import Query, Slider
 
 Mode = Literal["select", "look", "probe", "edit"]
@@ -38,6 +39,8 @@ def explorer_data(
         "scene": scene.key,
         "home": list(scene.home),
         "onMap": scene.on_map,
+        "axes": axes_data(scene.map.axes, scene.home),
+        "colours": list(settings.colour_choices(scene.dataset).items()),
         "notes": [scene.description, *scene.notes],
         "columns": columns_for(len(panels)),
         "mode": mode,
@@ -59,9 +62,12 @@ def explorer_data(
     }
 
 
-def link_changes(state: Mapping[str, Any], sliders: Sequence[Slider]) -> dict[str, str | None]:
+def link_changes(
+    scene: Scene, state: Mapping[str, Any], sliders: Sequence[Slider]
+) -> dict[str, str | None]:
     """An event's ``state`` as a link's parameters. Defaults and empty lists are None."""
-    defaults = {slider.name: slider.default for slider in sliders}
+    defaults: dict[str, float | str] = {slider.name: slider.default for slider in sliders}
+    defaults["colour"] = settings.read_colour(scene, {})
     return {name: _spell(value, defaults.get(name)) for name, value in state.items()}
 
 
@@ -70,6 +76,7 @@ def _state(scene: Scene, sliders: Sequence[Slider], query: Query, mode: Mode) ->
     view = settings.read_view(scene, query)
     state["view"] = [] if view == scene.home else list(view)
     if mode == "select":
+        state["colour"] = settings.read_colour(scene, query)
         state["rows"] = scene.row_numbers[settings.read_rows(scene, query)].tolist()
         state["lasso"] = settings.read_lasso(query).ravel().tolist()
     elif mode == "probe":
@@ -79,7 +86,9 @@ def _state(scene: Scene, sliders: Sequence[Slider], query: Query, mode: Mode) ->
     return state
 
 
-def _spell(value: float | list[float], default: float | None) -> str | None:
+def _spell(value: float | str | list[float], default: float | str | None) -> str | None:
     if isinstance(value, list):
         return ",".join(f"{number:.10g}" for number in value) or None
-    return None if value == default else f"{value:.10g}"
+    if value == default:
+        return None
+    return value if isinstance(value, str) else f"{value:.10g}"

@@ -6,41 +6,55 @@ Each takes a scene and parameters spelled as in the URL, and returns what JSON c
 import numpy as np
 
 from kicviz.engine import jobs
-from kicviz.engine.colouring import colouring
-from kicviz.engine.panels import GRID, MOST_FLAGGED, Fit, log_scores
+from kicviz.engine.colouring import LABEL, NOTHING, SCORE, colouring
+from kicviz.engine.landscape import levels_by_rank
+from kicviz.engine.panels import MOST_FLAGGED, Fit, log_scores
+from kicviz.engine.relief import relief
 from kicviz.engine.scene import Scene
+from kicviz.engine.variables import colour_name, variable
 from kicviz.errors import KicvizError
 from kicviz.scoring.kic import KernelInverseChristoffel
 from kicviz.view import settings
 from kicviz.view.images import image_uri
 from kicviz.view.packing import Answer, packed
+from kicviz.view.pictures import axes_data, legend_data
 from kicviz.view.settings import Query
 
 MOST_PLACED = 300
-_PREVIEW_GRID = 64
+_PREVIEW_SHARE = 0.43  # Of a sharp grid's side.
 
 
 def points(scene: Scene, query: Query) -> Answer:
     """The drawn points, which no slider changes."""
-    colours = colouring(scene)
+    colours = colouring(scene.dataset, scene.rows[scene.drawn], settings.read_colour(scene, query))
     return {
         "xy": packed(scene.locate(scene.drawn)),
         "rows": packed(scene.row_numbers[scene.drawn], "<i4"),
-        "groups": packed(colours.groups[scene.drawn], "u1"),
-        "names": colours.names,
+        "groups": packed(colours.groups, "u1"),
+        "legend": legend_data(colours),
     }
 
 
 def frame(scene: Scene, query: Query) -> Answer:
-    """One panel's picture. It holds enough leaders for the browser to move k by itself."""
+    """One panel's picture. On the map, its leaders let the browser move k by itself."""
     if "points" in query:
         scene = scene.of_points(settings.read_points(query["points"], MOST_PLACED))
     fit = _fit(scene, query.get("panel", ""), query)
     outcome = fit.outcome
     scores, leaders = outcome.ranking.scores, outcome.ranking.order[:MOST_FLAGGED]
-    answer: Answer = {
+    shown, view = relief(fit, int(fit.sliders["k"])), settings.read_view(scene, query)
+    size = int(shown.grid * _PREVIEW_SHARE) if "preview" in query else shown.grid
+    by_score = query.get("colour") == SCORE
+    return {
         "caption": fit.caption,
-        "span": outcome.span,
+        "field": {"view": view, "size": size, "levels": packed(shown.surface(view, size))},
+        "span": shown.span,
+        "cut": None if scene.on_map else shown.cut,
+        "ticks": shown.ticks,
+        "truth": shown.truth,
+        "axes": axes_data(scene.map.axes, view),
+        "levels": packed(levels_by_rank(scores[scene.drawn])) if by_score else None,
+        "probe": _probe(fit, query) if scene.on_map else None,
         "notes": outcome.notes,
         "auprc": outcome.auprc,
         "leaders": {
@@ -50,14 +64,6 @@ def frame(scene: Scene, query: Query) -> Answer:
             "known": None if scene.is_outlier is None else packed(scene.is_outlier[leaders], "u1"),
         },
     }
-    if scene.on_map:
-        view = settings.read_view(scene, query)
-        size = _PREVIEW_GRID if "preview" in query else GRID
-        answer["field"] = {"view": view, "size": size, "levels": packed(fit.surface(view, size))}
-        answer["probe"] = _probe(fit, query)
-    else:
-        answer["levels"] = packed(log_scores(scores[scene.drawn]))
-    return answer
 
 
 def row(scene: Scene, query: Query) -> Answer:
@@ -68,8 +74,10 @@ def row(scene: Scene, query: Query) -> Answer:
     index = found[0]
     dataset, position = scene.dataset, scene.rows[index]
     facts = [str(dataset.row_names[position])] if dataset.row_names is not None else []
-    if dataset.classes is not None:
-        facts.append(f"class {dataset.classes[position]}")
+    names = [colour_name(dataset), settings.read_colour(scene, query)]
+    for name in dict.fromkeys([*names, *(scene.map.names if scene.map.paired else ())]):
+        if name and name not in (SCORE, LABEL, NOTHING):
+            facts.append(f"{name}: {variable(dataset, name).text(position)}")
     if dataset.is_outlier is not None and dataset.is_outlier[position]:
         facts.append("known outlier")
     scores = []

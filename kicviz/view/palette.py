@@ -22,6 +22,9 @@ CLASSES = (
     "#8d98a7",
 )
 
+# Ranges of a column, from the lowest to the highest.
+RANGES = ("#5d55c8", "#2a8fd8", "#27ab85", "#b5b21c", "#f28e2b")
+
 # Filled contours, from the lowest score to the highest: quiet, so that the points stand out.
 FIELD = {
     "light": ("#ffffff", "#e6eef8", "#bfd2ea", "#93b0d6"),
@@ -35,7 +38,7 @@ SCORE = {
 }
 
 
-def _blend(stops: Sequence[str], count: int) -> list[str]:
+def blend(stops: Sequence[str], count: int) -> list[str]:
     """``count`` colours at even steps along ``stops``."""
     channels = np.array([list(bytes.fromhex(stop[1:])) for stop in stops]).T
     places = np.linspace(0, len(stops) - 1, count)
@@ -44,7 +47,7 @@ def _blend(stops: Sequence[str], count: int) -> list[str]:
 
 
 # A landscape's bands, on a canvas and in a figure: these colours share out its span evenly.
-BANDS = {mode: _blend(stops, 12) for mode, stops in FIELD.items()}
+BANDS = {mode: blend(stops, 12) for mode, stops in FIELD.items()}
 
 # The Palette of assets/js/theme.js.
 FOR_VIEWS = {
@@ -53,7 +56,7 @@ FOR_VIEWS = {
     "muted": MUTED,
     "classes": CLASSES,
     "bands": BANDS,
-    "shades": {mode: _blend(stops, 48) for mode, stops in SCORE.items()},
+    "shades": {mode: blend(stops, 48) for mode, stops in SCORE.items()},
 }
 
 CONFIG = {"showSendToCloud": False, "displaylogo": False}

@@ -7,11 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from kicviz.arrays import Floats, Ints
+from kicviz.data.dataset import Dataset
+from kicviz.engine.colouring import LABEL, NOTHING, SCORE, default_colour
 from kicviz.engine.embedding import PERPLEXITY
 from kicviz.engine.maps import MapSettings
 from kicviz.engine.panels import MOST_FLAGGED, Panel
+from kicviz.engine.plane import View, inside
 from kicviz.engine.ranking import default_top
-from kicviz.engine.scene import Scene, View, inside
+from kicviz.engine.scene import Scene
+from kicviz.engine.variables import variable_names
 from kicviz.scoring.methods import METHODS
 from kicviz.scoring.parameters import PARAMETERS, Parameter
 
@@ -95,6 +99,25 @@ def read_map_settings(query: Query) -> MapSettings:
         return MapSettings("pca")
     perplexity = number(query.get("perplexity"), PERPLEXITY, *PERPLEXITIES)
     return MapSettings("tsne", perplexity, int(number(query.get("seed"), 0, *SEEDS)))
+
+
+def read_pair(dataset: Dataset, query: Query) -> tuple[str, str] | None:
+    """The two columns that are the axes, if the link names two that exist."""
+    x, y = query.get("x", ""), query.get("y", "")
+    return (x, y) if x and {x, y} <= set(variable_names(dataset)) else None
+
+
+def colour_choices(dataset: Dataset) -> dict[str, str]:
+    """What the points can be coloured by: each one's name in a link, and on screen."""
+    label = {} if dataset.is_outlier is None else {LABEL: "Known label"}
+    return {NOTHING: "Nothing", SCORE: "Score", **label, **{n: n for n in variable_names(dataset)}}
+
+
+def read_colour(scene: Scene, query: Query) -> str:
+    if (name := query.get("colour", "")) and name in colour_choices(scene.dataset):
+        return name
+    default = default_colour(scene.dataset)
+    return SCORE if default == NOTHING and not scene.on_map else default
 
 
 def read_numbers(text: str | None, most: int) -> list[float]:

@@ -51,7 +51,7 @@ def test_another_host_gives_the_transport_and_the_theme(page, scene):
     expect(panel(page, "ic")).to_contain_text("d = 4")
     assert (red_line(page, "ic") != before).sum() > 500
     state = page.wait_for_function("events[0]").json_value()["state"]
-    changes = link_changes(state, settings.sliders(scene))
+    changes = link_changes(scene, state, settings.sliders(scene))
     assert {name: text for name, text in changes.items() if text} == {"d": "4"}
 
 

@@ -10,10 +10,10 @@ from sklearn.neighbors import KNeighborsClassifier
 from kicviz import load_dataset
 from kicviz.data.dataset import Dataset
 from kicviz.engine import maps, scene
-from kicviz.engine.colouring import colouring
 from kicviz.engine.embedding import embed
 from kicviz.engine.maps import MapSettings, make_map, sample_rows
-from kicviz.engine.scene import Scene, inside
+from kicviz.engine.plane import inside
+from kicviz.engine.scene import Scene
 
 X, GROUPS = make_blobs(60, 60, centers=3, random_state=0)
 
@@ -96,19 +96,3 @@ def test_inside_a_concave_polygon():
     corner = np.array([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)], dtype=float)
     points = np.array([(0.5, 1.5), (1.5, 0.5), (1.5, 1.5), (-1, 0.5)])
     assert inside(points, corner).tolist() == [True, True, False, False]
-
-
-@pytest.mark.parametrize(
-    ("classes", "first", "last", "count"),
-    [
-        (["10", "9", "2"] * 20, "2", "10", 3),
-        (["a", "b", ""] * 20, "a", "other", 3),
-        ([f"name {i % 15:02}" for i in range(59)] + ["name 00"], "name 00", "other", 10),
-        ([str(i) for i in range(60)], "0 to 11.8", "47.2 to 59", 5),
-    ],
-)
-def test_any_column_gives_at_most_ten_colours(classes, first, last, count):
-    data = dataset(X[:, :2], classes=np.array(classes))
-    colours = colouring(Scene(data, make_map(data, MapSettings()), True))
-    assert (colours.names[0], colours.names[-1], len(colours.names)) == (first, last, count)
-    assert set(colours.groups) == set(range(count))

@@ -39,12 +39,13 @@ def test_the_tables_hold_each_methods_top_k_and_their_agreement():
 
 
 @pytest.mark.parametrize("name", METHODS)
-def test_every_method_has_contours_on_the_map_and_none_on_all_features(name):
+def test_every_method_has_contours_on_the_map_and_on_all_features(name):
     query = {"data": "wine", "map": "pca", "panels": name, "panel": name, "preview": ""}
     on_map = frames.frame(explore(**query).session_state["scene"], query)
     on_features = frames.frame(explore(**query, on="features").session_state["scene"], query)
     assert len(set(on_map["field"]["levels"])) > 30
-    assert "field" not in on_features
+    assert len(set(on_features["field"]["levels"])) > 30
+    assert "of the top 17" in on_features["truth"]
     assert on_features["leaders"]["levels"] != on_map["leaders"]["levels"]
 
 

@@ -1,0 +1,137 @@
+"""Level sets on a plane, for rows that were scored on all their features. See docs/explore.md.
+
+Both kinds of landscape have a line round the ordinary rows, and say which rows lie outside it.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.ndimage import map_coordinates
+from scipy.spatial import KDTree
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+from kicviz.arrays import Bools, Floats
+from kicviz.engine.plane import View
+from kicviz.scoring.kic import KernelInverseChristoffel
+
+STRAY_SHARE = 0.02  # Of the ordinary rows, at most this share lies outside the line.
+
+# A smoothed landscape's two Gaussians: each one's width, in gaps between rows, and its weight.
+_KERNEL = ((0.33, 1.0), (1.4, 0.02))
+_NEIGHBOUR = 5  # The gap between rows is the median distance to this neighbour.
+_EMPTY = 0.03  # The weight with which the highest level counts everywhere.
+_LATTICE = 512
+SMOOTHED_GRID = 256
+
+# An exact landscape's σ, in standard deviations of the ordinary rows.
+_SIGMA = 0.5
+EXACT_GRID = 150
+
+
+class Landscape:
+    """Levels over a plane. ``outside`` says which of the given points lie above the ``cut``."""
+
+    span: tuple[float, float]
+    cut: float
+    outside: Bools
+    grid: int
+
+    def surface(self, view: View, size: int) -> Floats:
+        """The levels on ``view.grid(size)``, as a square array."""
+        raise NotImplementedError
+
+
+def levels_by_rank(scores: Floats) -> Floats:
+    """Scores respaced to follow a bell curve, in the same order. Equal scores stay equal."""
+    return ndtri(rankdata(scores) / (len(scores) + 1))
+
+
+def _cut(levels: Floats) -> float:
+    """The lowest level that at most ``STRAY_SHARE`` of ``levels`` exceed."""
+    return float(np.quantile(levels, 1 - STRAY_SHARE, method="higher"))
+
+
+class Smoothed(Landscape):
+    """The mean of the nearby rows' ``levels``, which rises to the highest where there are none.
+
+        f(x) = (Σ wᵢ(x) levelᵢ + ε highest) / (Σ wᵢ(x) + ε)
+
+    The line lies at a level that 98% of the unmarked rows stay under, both in their own levels and
+    as drawn. Without the first condition, it would circle any lone marked row.
+    """
+
+    grid = SMOOTHED_GRID
+
+    def __init__(self, points: Floats, levels: Floats, marked: Bools, home: View) -> None:
+        self._home, self._highest = home, float(levels.max())
+        cell = 2 * home.radius / (self.grid - 1)
+        self._gap = max(_gap(points, cell), 2 * cell)  # Finer detail could not be drawn.
+        places = (points - home[:2] + home.radius) / (2 * home.radius)
+        self._counts = _on_lattice(places, np.ones(len(points)))
+        self._sums = _on_lattice(places, levels - self._highest)
+
+        surface = self.surface(home, self.grid)
+        drawn = map_coordinates(surface, places.T[::-1] * (self.grid - 1), order=1, mode="nearest")
+        low = float(np.percentile(drawn, 2))
+        self.span = low, max(self._highest, low + 1e-3)
+        others = ~marked
+        self.cut = max(_cut(levels[others]), _cut(drawn[others])) if others.any() else low - 1e3
+        self.outside = drawn > self.cut
+
+    def surface(self, view: View, size: int) -> Floats:
+        sums, weights = np.zeros((size, size)), np.full((size, size), _EMPTY)
+        sides = list(zip(view.axes(size), self._home.axes(_LATTICE), strict=True))
+        for width, weight in _KERNEL:
+            across, up = (_bell((at - on[:, None]) / (width * self._gap)) for at, on in sides)
+            sums += weight * (up.T @ (self._sums @ across))
+            weights += weight * (up.T @ (self._counts @ across))
+        return self._highest + sums / weights
+
+
+def _bell(distances: Floats) -> np.ndarray:
+    """A Gaussian that ends, since products of very small numbers are slow."""
+    bell, near = np.zeros(distances.shape, np.float32), np.abs(distances) < 6
+    bell[near] = np.exp(-0.5 * distances[near] ** 2)
+    return bell
+
+
+def _gap(points: Floats, cell: float) -> float:
+    """Rows that share a spot count once, or many copies would shrink the gap to nothing."""
+    spots = np.unique(np.round(points * (2 / cell)) @ [1, 1j]).view(float).reshape(-1, 2) * cell / 2
+    neighbour = min(_NEIGHBOUR + 1, len(spots))
+    return float(np.median(KDTree(spots).query(spots, [neighbour])[0]))
+
+
+def _on_lattice(places: Floats, weights: Floats) -> sparse.csr_array:
+    """Each weight, shared among the four lattice points round its place in the unit square."""
+    whole, part = np.divmod(np.clip(places, 0, 1 - 1e-9) * (_LATTICE - 1), 1)
+    corners = np.array([[[0, 0]], [[0, 1]], [[1, 0]], [[1, 1]]])
+    shares = np.where(corners, part, 1 - part).prod(axis=2) * weights
+    x, y = (whole + corners).astype(np.intp).reshape(-1, 2).T
+    return sparse.csr_array((shares.ravel().astype(np.float32), (y, x)), (_LATTICE, _LATTICE))
+
+
+class Exact(Landscape):
+    """log₁₀ of KIC-RBF's score, fitted on the unmarked points alone."""
+
+    grid = EXACT_GRID
+
+    def __init__(self, points: Floats, marked: Bools, units: Floats) -> None:
+        ordinary = ~marked if np.count_nonzero(~marked) >= 2 else np.ones(len(points), bool)
+        self._units = units
+        self.model = KernelInverseChristoffel("rbf", sigma=_SIGMA).fit(points[ordinary] / units)
+        levels = np.empty(len(points))
+        levels[ordinary] = np.log10(self.model.decision_scores_)
+        if not ordinary.all():
+            levels[~ordinary] = self._levels(points[~ordinary])
+        # Copies of the row at the cut must not fall outside by rounding.
+        self.cut = _cut(levels[ordinary]) + 1e-4
+        self.outside = levels > self.cut
+        low = float(np.percentile(levels, 2))
+        self.span = low, max(float(np.log10(ordinary.sum() / self.model.rho_)), low + 1e-3)
+
+    def surface(self, view: View, size: int) -> Floats:
+        return self._levels(view.grid(size)).reshape(size, size)
+
+    def _levels(self, points: Floats) -> Floats:
+        return np.log10(self.model.outlier_score(points / self._units))
