@@ -58,13 +58,15 @@ export default class Explorer {
     const old = this.data;
     Object.assign(this, { data, theme });
     const newScene = data.scene !== old.scene;
+    // A host that has counted events and then has no count has started afresh.
+    const lost = data.seen === null && old.seen ? this.#reports : 0;
     // A rerun may describe a moment before the latest gesture; that must not undo it.
-    if (newScene || (!this.#unreported && data.seen >= this.#reports)) {
+    if (newScene || (!this.#unreported && (data.seen ?? lost) >= this.#reports)) {
       this.stopSweeps();
       clearTimeout(this.#timers.report);
       this.state = data.state;
       this.#unreported = this.#preview = false;
-      this.#reports = data.seen;
+      this.#reports = data.seen ?? 0;
     }
     if (newScene || !same(data.sliders, old.sliders)) {
       this.sliders = data.sliders.map((spec) => new Slider(spec, this));

@@ -130,3 +130,23 @@ export function drawProbe(context, xy, { at, weights }, { view, side, theme }) {
   drawRings(context, at, { view, side, radius: 6, colour: theme.background, width: 7 });
   drawRings(context, at, { view, side, radius: 6, colour: theme.ink, width: 3.5 });
 }
+
+/**
+ * A dashed line from a row to a diamond, where it was expected.
+ * @param {CanvasRenderingContext2D} context
+ * @param {number[]} at
+ * @param {number[]} expected
+ * @param {Placing & { theme: Theme }} how
+ */
+export function drawExpected(context, at, expected, { view, side, theme }) {
+  const place = toScreen(view, side);
+  const [x, y] = place(expected[0], expected[1]);
+  Object.assign(context, { strokeStyle: theme.selected, fillStyle: theme.selected, lineWidth: 2 });
+  context.setLineDash([5, 4]);
+  context.stroke(new Path2D(`M${place(at[0], at[1])}L${x},${y}`));
+  context.setLineDash([]);
+  const diamond = new Path2D(`M${x},${y - 7}l7,7l-7,7l-7,-7z`);
+  context.fill(diamond);
+  Object.assign(context, { strokeStyle: theme.ink, lineWidth: 1.2 });
+  context.stroke(diamond);
+}

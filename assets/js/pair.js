@@ -3,7 +3,7 @@ import { Framed, gutters } from "./axes.js";
 import { el, Layer, surface } from "./dom.js";
 import { paintField } from "./field.js";
 import { nearest, toMap } from "./geometry.js";
-import { drawRings, paintPoints, pointRadius } from "./marks.js";
+import { drawExpected, drawRings, paintPoints, pointRadius } from "./marks.js";
 import { floats, integers, octets } from "./requests.js";
 
 /** @import { Axis } from "./axes.js" */
@@ -18,9 +18,11 @@ import { floats, integers, octets } from "./requests.js";
  * @typedef {PackedRows & Levels & { names: string[], axes: Axis[], legend: Groups }} PairData
  */
 
+/** @typedef {{ at: number[], expected: number[] | null }} Spot What `spot` there makes. */
+
 /**
  * Rows go by their numbers. Hand over the same `grey` for as long as it means the same.
- * @typedef {{ selected?: number[], grey?: (row: number) => boolean }} Emphasis
+ * @typedef {{ selected?: number[], spot?: Spot, grey?: (row: number) => boolean }} Emphasis
  */
 
 const REACH_PIXELS = 10;
@@ -85,7 +87,7 @@ export class PairPicture {
   }
 
   /** @param {ReturnType<typeof decode>} data @param {Theme} theme @param {Emphasis} emphasis */
-  #draw(data, theme, { selected = [], grey }) {
+  #draw(data, theme, { selected = [], spot, grey }) {
     const { xy, rows, groups, marked, field, span, cut } = data;
     const [{ view }, side, ratio] = [field, this.canvas.clientWidth, Math.min(devicePixelRatio, 2)];
     if (!side) return;
@@ -134,6 +136,8 @@ export class PairPicture {
       where((i) => chosen.has(rows[i])),
       halo,
     );
+    if (spot?.expected) drawExpected(context, spot.at, spot.expected, { view, side, theme });
+    if (spot) drawRings(context, spot.at, halo);
     this.#framed.draw(data.axes, { view, side, ratio, theme });
   }
 }

@@ -28,7 +28,7 @@
  * @property {SliderSpec[]} sliders
  * @property {PanelSpec[]} panels
  * @property {State} state
- * @property {number} seen
+ * @property {number | null} seen
  * @property {number} pictures
  */
 

@@ -75,7 +75,7 @@ class Scene:
         """A scene of other points in this one's units, as placed by hand."""
         dataset = Dataset("points", "Points", points, self.map.names, scaling="none")
         plane = Map(points, np.arange(len(points)), self.map.description)
-        return Scene(dataset, plane, on_map=True, key=fingerprint(self.key, points))
+        return Scene(dataset, plane, on_map=True, key=f"{self.key}/{fingerprint(points)}")
 
     @property
     def feature_names(self) -> tuple[str, ...]:

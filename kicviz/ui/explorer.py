@@ -40,7 +40,7 @@ def show_panels(
         query,
         hidden=hidden,
         mode=mode,
-        seen=st.session_state.get(seen, 0),
+        seen=st.session_state.get(seen),
         pictures=st.session_state.get("pictures_asked", 0),
     )
     mount("explorer", data, key=key, on_event=write)

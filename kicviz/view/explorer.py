@@ -22,7 +22,7 @@ def explorer_data(
     *,
     hidden: Collection[str] = (),
     mode: Mode = "select",
-    seen: int = 0,
+    seen: int | None = None,
     pictures: int = 0,
 ) -> dict[str, Any]:
     """``panels`` of ``scene``, as ``query`` says.
@@ -31,7 +31,7 @@ def explorer_data(
     ----------
     hidden : the sliders that keep their values but are not shown.
     mode : what a click does: select rows, nothing, move a probe, or add and remove points.
-    seen : the ``count`` of the view's last event that ``query`` takes account of.
+    seen : the ``count`` of the view's last event that ``query`` takes account of, if any.
     pictures : a count; each time that it rises, the view saves itself as a PNG.
     """
     names = {slider.setting: slider.name for slider in sliders}

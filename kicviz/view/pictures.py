@@ -55,6 +55,14 @@ def pair_picture(dataset: Dataset, shown: Pair, colour: str | None = None) -> An
     }
 
 
+def spot(shown: Pair, row: int, expected: float = np.nan) -> Answer:
+    """Where a row is, drawn or not, and where it would be with the ``expected`` value as its y."""
+    x, y = shown.map.points[row].tolist()
+    with np.errstate(all="ignore"):  # A logarithmic axis has no place for zero.
+        there = np.nan if np.isnan(expected) else float(shown.map.axes[1].place(np.array(expected)))
+    return {"at": [x, y], "expected": [x, there] if np.isfinite(there) else None}
+
+
 def best_views(key: str, dataset: Dataset, top: Ints, colour: str | None = None) -> Answer:
     """What assets/js/pairs.js is given: the pairs that together expose most of ``top``."""
     pairs = [pair(key, dataset, names, top) for names in best_pairs(key, dataset, top)]

@@ -65,7 +65,7 @@ def test_the_stored_map_belongs_to_its_images():
 
 
 def test_a_persons_file_leaves_nothing_on_disk(cache):
-    make_map(dataset(table=pd.DataFrame(X)), MapSettings())
+    make_map(dataset(table=pd.DataFrame(X), private=True), MapSettings())
     assert not list(cache.iterdir())
     make_map(dataset(), MapSettings())
     assert list(cache.iterdir())
