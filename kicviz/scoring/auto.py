@@ -1,38 +1,39 @@
 """A combination of Christoffel scores that needs no settings and sees no labels."""
 
 import math
-from functools import cached_property
 from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
 from kicviz.records import Records
-from kicviz.scoring import auto_members as members
+from kicviz.scoring.auto_fit import AutoFit, evenly
+from kicviz.scoring.auto_released import ReleasedFit, upgraded
 from kicviz.scoring.auto_suggestion import suggest
-from kicviz.scoring.auto_views import Views
-from kicviz.scoring.base import RecordScorer, Scorer
-from kicviz.scoring.memory import in_blocks, require_memory
+from kicviz.scoring.base import RecordScorer
+from kicviz.scoring.memory import blocks, in_blocks, require_memory
 from kicviz.scoring.ordering import canonical_order
 from kicviz.scoring.signal import all_alike
+from kicviz.scoring.threads import one_blas_thread
 
 _MOST_ROWS, _FEWEST_ROWS = 4096, 64
 _MOST_VALUES = 2**23
 
 
 class AutoChristoffel(RecordScorer):
-    """Score points by √(bulk · shape), raised where one feature or one correlation is far out.
+    """Score rows by √(bulk · shape), raised where one feature or one correlation is far out.
 
-    ``bulk`` is KIC of degree 1 on the most ordinary half of the rows, found by repeated filtering.
-    ``shape`` is KIC-RBF on the 80% that ``bulk`` finds most ordinary, with σ from the spacing of
-    the rows. Two checks each multiply the score by max(1, q / fence)²: ``feature``, IC of degree 1
-    on the column that is farthest past its fence, and ``correlation``, a barely regularised KIC of
-    degree 1. With one or two features, ``shape`` sees all rows and takes nine tenths of the weight.
+    ``bulk`` averages 24 scores of degree 1. Each splits the rows into a few groups and measures a
+    row from the nearest, so that a minority of ordinary rows is not odd. ``shape`` is KIC-RBF on
+    the most ordinary 90% of the rows, with σ from the spacing of the rows. Two checks each
+    multiply the score by max(1, q / fence)²: ``feature``, IC of degree 1 on the column that is
+    farthest past its fence, and ``correlation``, a barely regularised score of degree 1. With two
+    features, ``shape`` takes nine tenths of the weight.
 
     The columns are rescaled inside, so their units do not matter.
 
@@ -40,7 +41,7 @@ class AutoChristoffel(RecordScorer):
     ----------
     contamination : float in (0, 0.5], the share of rows that ``predict`` should flag.
     novelty : bool. Take the threshold from leave-one-out scores, as new rows need.
-    random_state : the seed that draws the rows to fit on, when there are too many to use all.
+    random_state : the seed that draws the rows to fit on, and those that start the groups.
 
     Attributes
     ----------
@@ -59,11 +60,12 @@ class AutoChristoffel(RecordScorer):
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        **Scorer._parameter_constraints,
+        **RecordScorer._parameter_constraints,
         "random_state": ["random_state"],
     }
     _dtypes = (np.float64, np.float32)
-    _recipe = members.Recipe()
+    _model: AutoFit | ReleasedFit
+    _suggestion: dict[str, Any] | None
 
     def __init__(
         self,
@@ -75,105 +77,88 @@ class AutoChristoffel(RecordScorer):
         self.novelty = novelty
         self.random_state = random_state
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(upgraded(state))
+
     @property
     def suggestion_(self) -> dict[str, Any]:
         check_is_fitted(self)
+        if self._suggestion is None:
+            X = self._sample
+            scores = self._model.held_out(X)
+            if isinstance(self._model, AutoFit) and (
+                self._model.width > X.shape[1] or np.isnan(X).any()
+            ):
+                X = self._model.place(X)
+            self._suggestion = suggest(X, scores, len(self.decision_scores_))
         return dict(self._suggestion)
 
-    @cached_property
-    def _suggestion(self) -> dict[str, Any]:
-        scores = self._held_out_scores()[self._sampled]
-        return suggest(self._sample, scores, len(self.decision_scores_))
-
-    def ridge_weights(self, X: ArrayLike) -> Floats:
+    def ridge_weights(self, X: ArrayLike | Records) -> Floats:
         """The ridge weights of ``shape``, (m, n). Rows outside its fit have weight zero."""
-        Z = self._queries(X)
+        check_is_fitted(self)
+        Z = X.values if isinstance(X, Records) else self._queries(X)
         shape = (len(Z), len(self.decision_scores_))
         require_memory(3 * math.prod(shape), f"Weighting {len(Z):,} rows", "Ask for fewer at once.")
         theta = np.zeros(shape)
-        theta[:, self._sampled[self._shape.rows]] = self._shape.solver.weights(self._shape.place(Z))
+        theta[:, self._sampled[self._model.shape_rows]] = self._model.shape_weights(Z)
         return theta
 
+    def member_scores(self, records: Records) -> NDArray[np.float32]:
+        """Internal. (n, members): each fit of ``bulk``, ``shape``, ``feature``, ``correlation``.
+
+        All are positive, with long upper tails. The last two are 1 for a row inside their fences.
+        """
+        check_is_fitted(self)
+        X, largest = records.values, np.finfo(np.float32).max
+        scores = np.empty((len(X), len(self._model.parts(self._sample[:1]))), np.float32)
+        with one_blas_thread():
+            for block in blocks(len(X), self._model.width):
+                scores[block] = np.minimum(self._model.parts(X[block]).T, largest)
+        return scores
+
     def _fit_records(self, records: Records) -> Floats:
-        self._levels = [
-            np.arange(len(field.categories)) if field.kind == "category" else None
-            for field in records.fields
-        ]
-        known = (column[~np.isnan(column)] for column in records.values.T)
-        self._fills = np.array([np.sort(c)[len(c) // 2] if len(c) else 0.0 for c in known])
-        return self._fit(self._as_numbers(records))
-
-    def _score_records(self, records: Records) -> Floats:
-        return self._score(self._as_numbers(records))
-
-    def _as_numbers(self, records: Records) -> Floats:
-        filled = np.where(np.isnan(records.values), self._fills, records.values)
-        pairs = zip(filled.T[:, :, None], self._levels, strict=True)
-        return np.hstack([c if at is None else c == at for c, at in pairs], dtype=np.float64)
-
-    def _fit(self, X: Floats) -> Floats:
-        self.__dict__.pop("_suggestion", None)
+        X, seed = records.values, self.random_state
+        if not isinstance(seed, Integral):
+            seed = check_random_state(seed).randint(2**31 - 1)
+        low, high = (np.nan_to_num(f.reduce(X).astype(np.float64)) for f in (np.fmin, np.fmax))
         with np.errstate(over="ignore"):
-            span = X.max(axis=0) - X.min(axis=0).astype(np.float64)
+            span = high - low
         if not np.isfinite(span).all():
             raise KicvizError("The values are too large: their differences overflow. Scale them.")
-        sample, recipe = self._draw_sample(X), self._recipe
-        self._views = views = Views(sample, span)
+        # For ordering alone, a blank takes a value that a cell is unlikely to have.
+        marked = np.where(np.isnan(X), low + span / math.e, X) if np.isnan(X.min()) else X
+        self._sampled = evenly(canonical_order(marked, int(seed)), self._sample_size(*X.shape))
+        self._sample = np.asarray(X[self._sampled], dtype=np.float64)
+        self._suggestion = None
+        with one_blas_thread():
+            self._model = AutoFit(Records(records.fields, self._sample), span, int(seed))
+        self.members_ = self._model.members
+        self.summary_ = _summary(**self.members_)
 
-        # In one or two dimensions the rows are dense enough to outline any shape by themselves.
-        planar = views.varying <= 2
-        self._bulk_weight = 0.1 if planar else 0.5
-        self._bulk, order = members.fit_bulk(views, sample, recipe)
-        kept = order if planar else order[: max(2, int(recipe.shape_keep * len(order)))]
-        view = views.softened if planar else views.squashed
-        self._shape, sigma = members.fit_shape(view, sample, kept, recipe)
-        self._correlation, self._fence = members.fit_correlation(views, sample, recipe)
-        self._column_fences = members.column_fences(views, sample, recipe)
-        self._describe(sigma)
-
-        scores = self._score(X)
+        scores = self._score_records(records)
         if reason := all_alike(scores):
             self._note(reason)
         return scores
 
-    def _draw_sample(self, X: Floats) -> Floats:
-        n, p = X.shape
-        seed = self.random_state
-        if not isinstance(seed, Integral):
-            seed = check_random_state(seed).randint(2**31 - 1)
+    def _sample_size(self, n: int, p: int) -> int:
         size = min(_MOST_ROWS, max(_MOST_VALUES // p, _FEWEST_ROWS))
         if size < n:
             self._note(f"Auto was fitted on {size:,} rows drawn at random, and scored all {n:,}.")
-        self._sampled = members.evenly(canonical_order(X, int(seed)), size)
-        self._sample = np.asarray(X[self._sampled], dtype=np.float64)
-        return self._sample
+        return size
 
-    def _describe(self, sigma: float) -> None:
-        bulk, shape, weight = len(self._bulk.rows), len(self._shape.rows), self._bulk_weight
-        self.members_: dict[str, dict[str, float]] = {
-            "bulk": {"weight": weight, "rows": bulk},
-            "shape": {"weight": 1 - weight, "rows": shape, "sigma": sigma},
-            "feature": {"columns": int(np.isfinite(self._column_fences).sum())},
-            "correlation": {"fence": self._fence},
-        }
-        self.summary_ = (
-            f"Auto combines KIC of degree 1 on {bulk:,} rows (weight {weight:g}) with KIC-RBF at "
-            f"σ = {sigma:.2g} on {shape:,} rows (weight {1 - weight:g}), and checks for an extreme "
-            "feature or a broken correlation."
-        )
-
-    def _combine(self, Z: Floats, bulk: Floats, shape: Floats, correlation: Floats) -> Floats:
-        feature = (members.column_scores(self._views, Z) / self._column_fences).max(axis=1)
-        excess = np.maximum(feature, 1) * np.maximum(correlation / self._fence, 1)
-        return bulk**self._bulk_weight * shape ** (1 - self._bulk_weight) * excess**2
-
-    def _score(self, Z: Floats) -> Floats:
-        fits = self._bulk, self._shape, self._correlation
-        return in_blocks(lambda block: self._combine(block, *(fit(block) for fit in fits)), Z, 1)
+    def _score_records(self, records: Records) -> Floats:
+        with one_blas_thread():
+            return in_blocks(self._model.score, records.values, self._model.width)
 
     def _held_out_scores(self) -> Floats:
-        fits = self._bulk, self._shape, self._correlation
         scores = self.decision_scores_.copy()
-        held_out = (fit.held_out(fit(self._sample)) for fit in fits)
-        scores[self._sampled] = self._combine(self._sample, *held_out)
+        scores[self._sampled] = self._model.held_out(self._sample)
         return scores
+
+
+def _summary(bulk: dict[str, float], shape: dict[str, float], **_: object) -> str:
+    return (
+        f"Auto combines {bulk['fits']} fits of degree 1 to groups of similar rows (weight "
+        f"{bulk['weight']:g}) with KIC-RBF at σ = {shape['sigma']:.2g} on {shape['rows']:,} rows "
+        f"(weight {shape['weight']:g}), and checks for an extreme feature or a broken correlation."
+    )

@@ -9,7 +9,7 @@ import numpy as np
 
 from kicviz.arrays import Floats, Ints
 from kicviz.errors import KicvizError
-from kicviz.scoring.auto_members import evenly
+from kicviz.scoring.auto_fit import evenly
 from kicviz.scoring.kernels import Gaussian, Kernel, Polynomial
 from kicviz.scoring.ordering import order_by_score
 from kicviz.scoring.signal import no_signal
