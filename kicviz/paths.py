@@ -17,6 +17,12 @@ def cache_folder() -> Path:
     return Path(os.environ.get("KICVIZ_CACHE") or platformdirs.user_cache_dir("kicviz"))
 
 
+def marks_folder() -> Path:
+    """The folder for the marks made on Review: ``KICVIZ_MARKS``, or the system's."""
+    own = Path(platformdirs.user_state_dir("kicviz"), "marks")
+    return Path(os.environ.get("KICVIZ_MARKS") or own)
+
+
 def data_folder() -> Path:
     """The folder for downloaded data sets: ``KICVIZ_DATA``, or the system's."""
     return Path(os.environ.get("KICVIZ_DATA") or platformdirs.user_data_dir("kicviz"))

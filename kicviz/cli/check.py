@@ -16,6 +16,7 @@ from kicviz.cli.output import destination, write_table
 from kicviz.cli.scoring import Scoring
 from kicviz.data.files.table import Table, as_text
 from kicviz.data.files.wording import count
+from kicviz.engine.groups import find_groups
 from kicviz.scoring.methods import find_method
 
 DEFAULT_METHOD = "cells"
@@ -88,6 +89,8 @@ def _lines(
     else:
         verdict = f"a value looks wrong in {flagged:,} of {rows}"
     yield _printable(f"{name}: {verdict}.")
+    if scoring.dataset and not scoring.detector.marks:
+        yield from (_printable(f"  {own.title}") for own in find_groups(scoring.detector.run))
     # A program that reads the output should get each sentence on one line.
     width = min(shutil.get_terminal_size().columns, 100) if sys.stdout.isatty() else 10**6
     for entry in entries:

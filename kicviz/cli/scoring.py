@@ -25,6 +25,7 @@ from kicviz.data.files.wording import count, quote_all
 from kicviz.data.preparation import NewRows
 from kicviz.engine.checking import check_in_batches
 from kicviz.engine.evaluation import auprc
+from kicviz.engine.fitted import threshold_rule
 from kicviz.errors import KicvizError
 
 
@@ -86,22 +87,16 @@ class Scoring:
     def _rule(self) -> str:
         if self.dataset:
             return self.detector.run.rule
-        model = self.detector.fitted.model
         if self._args.top:
             return "with the highest scores"
-        if "strictness" in model.get_params():
-            return f"above the strictness, {model.threshold_:g}"
-        return (
-            f"above {model.threshold_:.6g}, the leave-one-out threshold that "
-            f"{model.contamination:.0%} of the training rows exceed"
-        )
+        return threshold_rule(self.detector.fitted.model)
 
     def _own_rows(self) -> Iterator[tuple[Table, pd.DataFrame]]:
         contents = self._read(self._args.file)
         with _about(self._args.file):
             self.dataset = dataset = contents.dataset(self._choices)
         run = self.detector.fit(dataset).run
-        findings = run.findings(self._explain)
+        findings = run.findings(self._explain, self.detector.marks)
         self._notes += [*self.detector.notes_, *filter(None, [run.tie_note])]
         self.row_name = next(iter(contents.roles(self._choices).named("row_name")), None)
         self._known, self._kept = dataset.is_outlier, [findings.iloc[dataset.positions]]

@@ -32,7 +32,7 @@ def check_in_memory(fitted: Fitted, new: NewRows, batches: Iterable[Table]) -> p
         flags, unranked = scores > fitted.model.threshold_, np.ones(len(rows), np.intp)
         reasons = fitted.reasons(records, flags)
         frames.append(findings_frame(len(table), rows, scores, unranked, flags, reasons))
-        keys.append(_sort_keys(fitted, records, scores))
+        keys.append(sort_keys(fitted, records, scores))
     findings = pd.concat(frames, ignore_index=True)
     levels, hashes = map(np.concatenate, zip(*keys, strict=True))
     order = np.flatnonzero(findings["rank"].notna())[np.lexsort((hashes, -levels))]
@@ -86,7 +86,7 @@ def _store_scores(
     for number, table in enumerate(batches):
         _, records = new.read(table)
         scores = fitted.score(records)
-        columns = (own.tolist() for own in (scores, *_sort_keys(fitted, records, scores)))
+        columns = (own.tolist() for own in (scores, *sort_keys(fitted, records, scores)))
         database.executemany("INSERT INTO scores VALUES (?, ?, ?)", zip(*columns, strict=True))
         only, total = None if number else table, total + len(scores)
     if not total:
@@ -94,7 +94,7 @@ def _store_scores(
     return only
 
 
-def _sort_keys(fitted: Fitted, records: Records, scores: Floats) -> tuple[Floats, Ints]:
+def sort_keys(fitted: Fitted, records: Records, scores: Floats) -> tuple[Floats, Ints]:
     mantissa, exponent = np.frexp(scores)
     # The number that a new category gets depends on its batch.
     most = [len(field.categories) or np.inf for field in fitted.preparation.fields]

@@ -23,7 +23,8 @@ from kicviz.data.preparation import NewRows
 from kicviz.engine.archive import damaged, read_archive, write_archive
 from kicviz.engine.checking import check_in_memory
 from kicviz.engine.fitted import Fitted, stricter
-from kicviz.engine.run import Run
+from kicviz.engine.run import CheckedRun, Run
+from kicviz.engine.verdicts import COLUMN, read_verdicts, verdict_cells
 from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.records import Records
 from kicviz.scoring.methods import find_method
@@ -62,6 +63,7 @@ class Detector:
         self._run: Run | None = None
         self._loaded: Fitted | None = None
         self._index: pd.Index | None = None
+        self.marks: dict[int, bool] = {}
         if top is not None and not (isinstance(top, Integral) and top >= 1):
             raise KicvizError(f"top must be a whole number, 1 or more, not {top!r}.")
         for name in self.settings:
@@ -80,21 +82,42 @@ class Detector:
 
     def fit(self, table: TableLike) -> Self:
         """Learn what is usual in ``table``, and judge its rows."""
-        run = Run(self._dataset(table), find_method(self.method), self.settings, self.top)
-        self._run, self._loaded = run, None
+        dataset = self._dataset(table)
+        run = Run(dataset, find_method(self.method), self.settings, self.top)
+        self._run, self._loaded, self.marks = run, None, read_verdicts(dataset)
         self._index = table.index if isinstance(table, pd.DataFrame) else None
         return self
 
     @property
     def findings_(self) -> pd.DataFrame:
         """Each row's score, rank and flag; and a flagged one's column, expectation and reason."""
-        findings = self.run.findings()
+        findings = self.run.findings(marks=self.marks)
+        if self.marks:
+            findings[COLUMN] = verdict_cells(self.marks, len(findings))
         return findings if self._index is None else findings.set_axis(self._index)
 
     @property
     def notes_(self) -> list[str]:
         """Everything that was assumed, filled in, sampled or left out in the fit."""
-        return [*self.run.table_notes, *self.run.notes]
+        marked = [f"Ranked with the verdicts on {count(len(self.marks), 'row')}."] * bool(
+            self.marks
+        )
+        return [*self.run.table_notes, *self.run.notes, *marked]
+
+    def mark(self, row: int, outlier: bool | None) -> Self:
+        """Say whether the fitted row at this position, from 0, is a true outlier; None unsays it.
+
+        ``findings_`` then ranks the other rows again, by what the marks have in common.
+        """
+        n = self.run.length
+        if isinstance(row, bool) or not isinstance(row, Integral) or not 0 <= row < n:
+            raise KicvizError(f"A row is a position from 0 to {n - 1:,}, not {row!r}.")
+        if outlier not in (True, False, None):
+            raise KicvizError(f"outlier must be True, False or None, not {outlier!r}.")
+        self.marks.pop(int(row), None)
+        if outlier is not None:
+            self.marks[int(row)] = bool(outlier)
+        return self
 
     def check(self, table: TableLike, **reading: Any) -> pd.DataFrame:
         """The findings for new rows. Only ``rank`` depends on which rows come together.
@@ -144,6 +167,14 @@ class Detector:
     @property
     def fitted(self) -> Fitted:
         return self._loaded or self.run.fitted
+
+    def run_on(self, dataset: Dataset) -> Run:
+        """What ``check`` finds in a data set's table, as a run."""
+        source = dataset.source
+        table = source.table if source else table_of(_frame_of(dataset))
+        return CheckedRun(
+            self.fitted, self.reading(**vars(source.choices.reading) if source else {}), table
+        )
 
     def with_strictness(self, strictness: float) -> Self:
         """A loaded detector that flags by another strictness. Its scores are the same."""

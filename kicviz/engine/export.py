@@ -1,7 +1,7 @@
 """A table's rows, with all their columns, beside what was found in them."""
 
 import io
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import PurePath
 
 import numpy as np
@@ -15,6 +15,8 @@ from kicviz.data.files.roles import MAP_COLUMNS
 from kicviz.data.files.table import TEXT, Table
 from kicviz.data.files.writing import open_writer
 from kicviz.engine.panels import Fit
+from kicviz.engine.run import Run
+from kicviz.engine.verdicts import COLUMN, verdict_cells
 
 Columns = dict[str, pa.Array]
 
@@ -38,9 +40,26 @@ def write_findings(
         added["expected"] = pa.array(map(_spelled, findings["expected"]), TEXT)
         added["reason"] = pa.array(findings["reason"].array).cast(TEXT)
         blamed = pd.Index(table.names).get_indexer(findings["column"])
+    if COLUMN in findings:
+        added[COLUMN] = pa.array(findings[COLUMN].array).cast(TEXT)
     renamed = _make_way(original, added)
     writer.write({renamed.get(name, name): own for name, own in original.items()} | added, blamed)
     return renamed
+
+
+def reviewed_file(dataset: Dataset, run: Run, marks: Mapping[int, bool], ending: str) -> bytes:
+    """Every row with its findings and its verdict, which take the place of any earlier ones."""
+    original, source = original_columns(dataset), dataset.source
+    findings = run.findings(marks=marks)
+    findings[COLUMN] = verdict_cells(marks, len(findings))
+    for name in findings:
+        if source and source.unused.get(name) == "earlier result":
+            del original[name]
+    decimal = str(source.table.assumed.get("decimal", "point")) if source else "point"
+    file, table = io.BytesIO(), Table(list(original), list(original.values()))
+    with open_writer(file, ending, in_memory=True, decimal=decimal) as writer:
+        write_findings(writer, table, findings, ending, explain=True)
+    return file.getvalue()
 
 
 def _spelled(value: object) -> str | None:

@@ -62,3 +62,13 @@ def stricter(model: Scorer, strictness: float) -> Scorer:
     other.threshold_ = other.threshold_at(strictness)
     other.offset_ = -other.threshold_
     return other
+
+
+def threshold_rule(model: Scorer) -> str:
+    """Which rows the model's threshold flags, in words."""
+    if isinstance(model, CellChristoffel):
+        return f"above the strictness, {model.threshold_:g}"
+    return (
+        f"above {model.threshold_:.6g}, the leave-one-out threshold that "
+        f"{model.contamination:.0%} of the training rows exceed"
+    )

@@ -2,19 +2,26 @@
 
 import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from kicviz.arrays import Ints
 from kicviz.data.dataset import Dataset
+from kicviz.data.files.choices import Reading
+from kicviz.data.files.table import Table
 from kicviz.data.files.wording import count
-from kicviz.data.preparation import prepare_for
+from kicviz.data.preparation import NewRows, prepare_for
 from kicviz.engine.blame import Reference, reference_count
+from kicviz.engine.checking import sort_keys
 from kicviz.engine.findings import Reason, findings_frame
-from kicviz.engine.fitted import Fitted, stricter
-from kicviz.engine.ranking import default_top, rank
+from kicviz.engine.fitted import Fitted, stricter, threshold_rule
+from kicviz.engine.ranking import Ranking, default_top, rank
+from kicviz.engine.reranking import marked_apart
+from kicviz.errors import KicvizError
 from kicviz.lazy import lazy
 from kicviz.scoring.base import RecordScorer, Scorer
 from kicviz.scoring.baselines.influence import INF
@@ -62,8 +69,7 @@ class Run:
             k = min(self._top, n)
             return ranking.flags(k), "with the highest scores", ranking.tie_note(k)
         if self._by_evidence:
-            rule = f"above the strictness, {self.model.threshold_:g}"
-            return ranking.scores > self.model.threshold_, rule, None
+            return ranking.scores > self.model.threshold_, threshold_rule(self.model), None
         flags = ranking.clear_flags(k := default_top(n))
         tied = count(k - int(flags.sum()), "row")
         note = f"Left unflagged: {tied} of the top {k} that tie with rows outside it."
@@ -101,7 +107,48 @@ class Run:
         """Why each flagged row is, by its index."""
         return self.fitted.reasons(self.records, self.flags)
 
-    def findings(self, explain: bool = True) -> pd.DataFrame:
-        scores, ranks = self.ranking.scores, self.ranking.ranks
+    def by_index(self, marks: Mapping[int, bool]) -> dict[int, bool]:
+        """Marks by position, as marks by index. Those on rows that were not scored are left out."""
+        wanted = np.fromiter(marks, np.intp, len(marks))
+        indices = np.searchsorted(self.positions, wanted).clip(max=len(self.positions) - 1)
+        found = self.positions[indices] == wanted
+        return {int(i): marks[at] for i, at in zip(indices[found], wanted[found], strict=True)}
+
+    def reranked(self, marks: Mapping[int, bool]) -> Ints:
+        """All indices, given marks by index: the true outliers, the unmarked, the false alarms."""
+        return marked_apart(self.ranking.order, marks)
+
+    def findings(
+        self, explain: bool = True, marks: Mapping[int, bool] | None = None
+    ) -> pd.DataFrame:
+        """``marks``, by position, decide their rows' flags and rank the others again."""
+        ranking, flags = self.ranking, self.flags
         reasons = self.reasons if explain else {}
-        return findings_frame(self.length, self.positions, scores, ranks, self.flags, reasons)
+        if marked := self.by_index(marks or {}):
+            ranking, flags = Ranking(ranking.scores, self.reranked(marked)), flags.copy()
+            flags[list(marked)] = list(marked.values())
+            if explain:
+                reasons = reasons | self.fitted.reasons(self.records, flags & ~self.flags)
+        scores, ranks = ranking.scores, ranking.ranks
+        return findings_frame(self.length, self.positions, scores, ranks, flags, reasons)
+
+
+class CheckedRun(Run):
+    """The verdicts of a detector that was fitted elsewhere, on a data set's table as new rows."""
+
+    def __init__(self, fitted: Fitted, reading: Reading, table: Table) -> None:
+        new = NewRows(fitted.preparation, reading)
+        self.positions, self.records = new.read(table)
+        if not len(self.records):
+            raise KicvizError("No row can be scored: each has missing values.")
+        self.preparation, self.model, self._saved = fitted.preparation, fitted.model, fitted
+        self.length, self.table_notes, self.notes = len(table), tuple(new.notes()), []
+        scores = fitted.score(self.records)
+        levels, hashes = sort_keys(fitted, self.records, scores)
+        self.ranking = Ranking(scores, np.lexsort((hashes, -levels)))
+        self._by_evidence, self._top = True, None
+        self.flags, self.rule, self.tie_note = self._flag()
+
+    @lazy
+    def fitted(self) -> Fitted:
+        return replace(self._saved, model=self.model)

@@ -11,9 +11,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 # A browser asks for the first before it opens the second, whose cookies a proxy may not pass back.
 _GIVEN_AT = ("/_stcore/health", "/_stcore/stream")
 
+# A second token finds the browser's marks again, after a restart and on any port. It opens no file.
+LASTING = "kicviz_marks"
+_LONGEST_AGE = 400 * 86_400
 
-def token_among(cookies: Mapping[str, str]) -> str | None:
-    token = str(cookies.get(_name()))
+
+def token_among(cookies: Mapping[str, str], name: str | None = None) -> str | None:
+    token = str(cookies.get(name or _name()))
     return token if re.fullmatch("[0-9a-f]{64}", token) else None
 
 
@@ -36,19 +40,21 @@ class GiveCookie:
         if not scope.get("path", "").endswith(_GIVEN_AT):
             return await self._app(scope, receive, send)
         request = HTTPConnection(scope)
-        if token_among(request.cookies):
-            return await self._app(scope, receive, send)
-
-        pair = f"{_name()}={secrets.token_hex(32)}"
         scheme = request.headers.get("x-forwarded-proto", scope["scheme"])
-        cookie = f"{pair}; HttpOnly; SameSite=Strict{'; Secure' * (scheme in ('https', 'wss'))}"
+        rules = f"; HttpOnly; SameSite=Strict{'; Secure' * (scheme in ('https', 'wss'))}"
+        pairs, given = [], []
+        for name, age in ((_name(), ""), (LASTING, f"; Max-Age={_LONGEST_AGE}")):
+            known = token_among(request.cookies, name)
+            pair = f"{name}={known or secrets.token_hex(32)}"
+            pairs += [pair] * (not known)
+            given += [(b"set-cookie", f"{pair}{rules}{age}".encode())] * (not known or bool(age))
         headers = [header for header in scope["headers"] if header[0] != b"cookie"]
-        cookies = "; ".join([*request.headers.getlist("cookie"), pair])
+        cookies = "; ".join([*request.headers.getlist("cookie"), *pairs])
         headers.append((b"cookie", cookies.encode("latin-1")))
 
         async def send_with_cookie(message: Message) -> None:
             if message["type"] in ("http.response.start", "websocket.accept"):
-                message["headers"] = [*message.get("headers", ()), (b"set-cookie", cookie.encode())]
+                message["headers"] = [*message.get("headers", ()), *given]
             await send(message)
 
         await self._app({**scope, "headers": headers}, receive, send_with_cookie)

@@ -82,6 +82,11 @@ def _commands_file() -> Path | None:
     return Path(path) if path and allowed else None
 
 
+def is_commands_file(upload: Upload) -> bool:
+    path = _commands_file()
+    return path is not None and path.name == upload.name
+
+
 def _follow_link(upload: Upload) -> None:
     """Apply the choices in a tab's first URL, unless they are ones that the visitor has left."""
     wanted = from_link(url.current())
