@@ -8,7 +8,7 @@ from kicviz.data.files.numbers import MISSING, looks_like_number
 Row = Sequence[str]
 
 JUDGED_COLUMNS = 100  # The first columns are enough to tell a header from data.
-COMMENT = re.compile(r"\s*(#(?!\w*\d|N/A)#*|%+(?=\s|$)|//+|!+|;+(?=\s))")
+COMMENT = re.compile(r"\s*(#(?!\w*\d|N/A|[A-Z/0]+[!?])#*|%+(?=\s|$)|//+|!+|;+(?=\s))")
 
 _FLAGGED = re.compile(r"[<>~]?[-+−]?\d[\d.,]*(?:[*#†‡]+| [a-z]{1,2}| ?[(\[][a-z]{1,2}[)\]])?")
 _GAP = re.compile(r"-+|\*+|\.+|:( [a-z]{1,2})?|\[[a-z]\]|\([A-Z]{1,2}\)")

@@ -45,6 +45,8 @@ class Grid:
     def is_comment(self, i: int) -> bool:
         """Whether a row begins with a comment's mark, unlike the name "#" or the cell "#12"."""
         cell = self.rows[i][0]
+        if " " not in cell and "n" in self.kinds[i][1:]:
+            return False
         return bool(COMMENT.match(cell)) and (len(cell) > 1 or not any(self.rows[i][1:]))
 
     def is_rule(self, i: int) -> bool:

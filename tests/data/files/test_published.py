@@ -398,6 +398,11 @@ def test_a_doubled_tab_is_read_as_one_where_the_row_would_be_too_long():
     assert "read as one in 1 row, first on line 301" in said(table)
 
 
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "#NAME?", "#tag"])
+def test_a_first_row_that_begins_like_a_comment_is_a_row(cell):
+    assert rows_of(read(f"a,b,c\n{cell},1.5,2\n" + body("{a},{b},{c}")))[0] == [cell, "1.5", "2"]
+
+
 def test_rows_with_no_numbers_at_either_end_are_rows():
     table = read("site,a,b\nAsh,lost,lost\nElm,,\n" + body("{place},{a},{b}") + "Oak,,\nYew,x,x\n")
     assert (table.names, len(table), table.footer_rows) == (["site", "a", "b"], N + 4, 0)
