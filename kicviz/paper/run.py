@@ -14,6 +14,7 @@ from kicviz.data.dataset import Dataset
 from kicviz.data.scaling import scale
 from kicviz.engine.evaluation import auprc, precision_curve
 from kicviz.errors import KicvizError
+from kicviz.notes import kind_of
 from kicviz.paper.cell import Cell
 from kicviz.paper.files import from_json, to_json
 from kicviz.paper.published import PAPER_METHODS, PAPER_TRIALS
@@ -83,7 +84,7 @@ def compute_cell(
         curve=tuple(np.mean(curves, axis=0).round(3).tolist()),
         chance=round(float(labels.mean()), 6),
         caveat=find_entry(data.name).caveat or singular,
-        notes=tuple(note for note in notes if not (singular and "singular" in note)),
+        notes=tuple(note for note in notes if kind_of(note) != "singular"),
     )
 
 

@@ -9,6 +9,7 @@ import scipy.linalg
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
+from kicviz.notes import Note
 from kicviz.scoring.base import Scorer
 from kicviz.scoring.decompose import decompose
 from kicviz.scoring.memory import blocks, describe_bytes, require_memory
@@ -79,10 +80,11 @@ class InverseChristoffel(Scorer):
         scores = self._score(X)
         self._held_out = left_out(scores) * (1 - 1 / n) if self.novelty else scores
         if self.rank_ < s:
-            self._note(
+            note = (
                 f"IC's moment matrix is singular (rank {self.rank_} of {s}), so its pseudo-inverse "
                 "is used, which can miss new outliers. Lower the degree or use KIC."
             )
+            self._note(Note(note, "singular"))
             self._use_pseudo_inverse(X, scores)
         if isinstance(polynomials, OrthogonalPolynomials) and polynomials.error > 1e-5:
             self._note(

@@ -10,6 +10,7 @@ from sklearn.utils import check_random_state
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
+from kicviz.notes import Note, has_note
 from kicviz.scoring.base import Scorer
 from kicviz.scoring.kernels import Gaussian, Kernel, KernelFunction, make_kernel
 from kicviz.scoring.memory import require_memory
@@ -143,8 +144,8 @@ class KernelInverseChristoffel(Scorer):
             )
         scores = solver.training_phi * (n / solver.rho)
         reason = no_signal(scores, solver.rho, self.sigma_)
-        if reason and not any("no signal" in note for note in self.notes_):
-            self._note(reason)
+        if reason and not has_note(self.notes_, "no signal"):
+            self._note(Note(reason, "no signal"))
         return scores
 
     def _score(self, Z: Floats) -> Floats:

@@ -9,26 +9,28 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from kicviz.data.files.choices import ALLOWED, DELIMITERS, Reading
+from kicviz.data.files.choices import ALLOWED, DELIMITERS, Choices, Reading
 from kicviz.data.files.columns import Column
 from kicviz.data.files.labels import read_labels
 from kicviz.data.files.overrule import fold, with_role
 from kicviz.data.files.roles import Roles
 from kicviz.data.files.wording import count, quote
 from kicviz.errors import KicvizError
+from kicviz.notes import has_note
 from kicviz.ui.text import literal
 from kicviz.ui.uploads import Upload
 from kicviz.ui.url import bind
 
 _ROLES = {
     "feature": "Feature",
+    "context": "Also checked",
     "colour": "Colour",
     "row_name": "Row name",
     "label": "Outlier label",
     "ignored": "Ignored",
 }
 _ENCODINGS = "utf-8 utf-16 cp1252 cp1250 cp1251 cp1253 cp1254 mac_roman cp932 gb18030 cp950 cp949"
-_MISSING = {"median": "Fill with the median", "skip": "Leave rows unscored"}
+_MISSING = {"median": "Keep their rows", "skip": "Leave rows unscored"}
 _COLUMNS_SHOWN = 24
 _MOST_OPTIONS = 1000
 _CONTROL_WIDTH = 150
@@ -52,7 +54,7 @@ def show_reading(upload: Upload) -> None:
     current: dict[str, Any] = applying | chosen
     if not current:
         return
-    in_doubt = table is None or any(". Set " in note for note in table.notes)
+    in_doubt = table is None or has_note(table.notes, "guess")
     lists = {
         "sheet": ("Sheet or array", table.sheets if table else ()),
         "encoding": ("Encoding", _ENCODINGS.split()),
@@ -104,7 +106,8 @@ def _offer_codes(upload: Upload) -> None:
 
 def _give_role(upload: Upload, names: list[str], role: str) -> None:
     assert upload.contents
-    upload.choose(with_role(upload.choices, upload.contents.proposed, names, role))
+    proposed, context = upload.contents.proposed, upload.contents.context(Choices())
+    upload.choose(with_role(upload.choices, proposed, names, role, context))
 
 
 def choose_columns(upload: Upload) -> list[str]:
@@ -113,8 +116,9 @@ def choose_columns(upload: Upload) -> list[str]:
     names = upload.contents.table.names
     st.markdown(
         "**Columns**",
-        help="Only features are scored. A colour and a row name show on the points, and an "
-        "outlier label marks known outliers, to measure the scores against.",
+        help="Features make the map, and every method scores them. Review also checks categories "
+        "and dates, the colour among them. An outlier label marks known outliers, to measure the "
+        "scores against.",
     )
     if len(names) <= _COLUMNS_SHOWN:
         return names
@@ -136,15 +140,17 @@ def choose_columns(upload: Upload) -> list[str]:
 def show_roles(upload: Upload, names: list[str]) -> None:
     assert upload.contents
     roles = upload.contents.roles(upload.choices)
+    possible, context = map(upload.contents.context, (Choices(), upload.choices))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for name in names:
+            role = "context" if roles.of[name] == "ignored" and name in context else roles.of[name]
             with st.container(width=_CONTROL_WIDTH, gap="xxsmall"):
                 st.selectbox(
                     literal(name if len(name) <= 60 else name[:59] + "…"),
-                    list(_ROLES),
+                    [own for own in _ROLES if own != "context" or name in possible + context],
                     format_func=_ROLES.__getitem__,
                     filter_mode=None,
-                    **bind(f"role_{name}", roles.of[name], partial(_give_role, upload, [name])),
+                    **bind(f"role_{name}", role, partial(_give_role, upload, [name])),
                 )
                 st.caption(_describe(upload.contents.columns[name], roles))
 
@@ -167,6 +173,7 @@ def show_preparation(upload: Upload, in_view: list[str]) -> None:
             list(_MISSING),
             format_func=_MISSING.__getitem__,
             required=True,
+            help="Review leaves a blank as it is. Explore's other methods fill in the median.",
             **_bound(upload, "missing", choices.missing),
         )
         st.multiselect(

@@ -6,6 +6,8 @@ import streamlit as st
 from kicviz.data.files.load import Contents
 from kicviz.data.files.table import as_text
 from kicviz.data.files.wording import count
+from kicviz.data.preparation import prepare_for
+from kicviz.scoring.methods import METHODS
 from kicviz.ui import url
 from kicviz.ui.data_controls import choose_columns, show_preparation, show_reading, show_roles
 from kicviz.ui.navigation import just_arrived, open_explore
@@ -78,8 +80,11 @@ def _show_summary(upload: Upload) -> None:
         st.error(literal(upload.problem))
         return
     n, p = upload.dataset.X.shape
-    notes = "".join(f"\n- {literal(note)}" for note in upload.dataset.notes)
-    st.info(f"**{count(n, 'row')} will be scored on {count(p, 'feature')}.**{notes}")
+    prepared = prepare_for(upload.dataset, METHODS["cells"].takes)
+    others = sum(not coding.feature for coding in prepared.preparation.codings)
+    used = count(p, "feature") + f" and {count(others, 'other column')}" * bool(others)
+    notes = "".join(f"\n- {literal(note)}" for note in prepared.notes)
+    st.info(f"**{count(n, 'row')} will be scored on {used}.**{notes}")
 
 
 def _show_preview(contents: Contents, names: list[str]) -> None:

@@ -38,6 +38,16 @@ def test_the_example_is_ready_to_score():
     assert control(app.button, "Choose another file").click().run().file_uploader
 
 
+def test_a_category_is_also_checked_until_it_is_ignored():
+    app = control(visit().button, "Try an example").click().run()
+    assert "5 features and 2 other columns" in app.info[0].value
+    assert control(app.selectbox, "sent").value == "context"
+    for role, others in (("ignored", "1 other column."), ("context", "2 other columns")):
+        control(app.selectbox, "sent").set_value(role).run()
+        assert control(app.selectbox, "sent").value == role
+        assert others in app.info[0].value
+
+
 def test_choices_change_the_data_and_a_link_restores_them():
     app = upload(SEMICOLONS)
     assert dataset(app).X[1].tolist() == [2.5, 4, 1]

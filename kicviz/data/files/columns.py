@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +14,7 @@ from kicviz.data.files.notation import Notation, thousands_marks
 from kicviz.data.files.table import TEXT, Table, as_text, matches, to_numpy
 from kicviz.data.files.wording import quote
 from kicviz.data.files.written import read_written
+from kicviz.lazy import lazy
 
 TRUE = ("true", "yes", "y", "t", "wahr", "ja", "vrai", "oui")
 FALSE = ("false", "no", "n", "f", "falsch", "nein", "faux", "non")
@@ -48,7 +48,7 @@ class Column:
     date_order: str | None = None
     coded_dates: bool = False
 
-    @cached_property
+    @lazy
     def notation(self) -> Notation:
         """Every decision about the column, with which ``read_column_like`` reads more rows."""
         return replace(
@@ -59,7 +59,7 @@ class Column:
             coded_dates=self.coded_dates,
         )
 
-    @cached_property
+    @lazy
     def days(self) -> Floats:
         """Days since 1970, or NaN, in a column of dates or of numbers that stand for dates."""
         days = np.full(len(self.values), np.nan)
@@ -71,7 +71,7 @@ class Column:
                 )
         return days
 
-    @cached_property
+    @lazy
     def is_category(self) -> bool:
         """Whether the column is text or yes/no, with 2 to 60 values that repeat."""
         if self.kind not in ("text", "yes/no") or len(self.sample.unique()) > 3 * MOST_CATEGORIES:
@@ -79,7 +79,7 @@ class Column:
         names, places = self.categories
         return 2 <= len(names) <= min(MOST_CATEGORIES, np.count_nonzero(places >= 0) / 2)
 
-    @cached_property
+    @lazy
     def categories(self) -> tuple[list[str], Ints]:
         """The distinct values, and each row's place among them, or -1 where it is missing.
 

@@ -20,6 +20,7 @@ from kicviz.data.files.table import Table
 from kicviz.data.files.tally import Tally
 from kicviz.data.files.wording import count
 from kicviz.errors import KicvizError
+from kicviz.notes import Note
 
 HEAD_BYTES = 4 * limits.MB
 HEAD_LINES = 12  # These are judged even if they are longer than that.
@@ -60,7 +61,8 @@ def delimiter_notes(name: str, table: Table, reading: Reading) -> list[str]:
     if reading.delimiter or len(table.names) < 2 or found in (None, _SUGGESTED.get(ending, found)):
         return []
     marks = f"{found}s" if found in DELIMITERS else repr(found)
-    return [f"The file is named {ending} but was split on {marks}. Set the delimiter to change."]
+    note = f"The file is named {ending} but was split on {marks}. Set the delimiter to change."
+    return [Note(note, "guess")]
 
 
 def plain_line_ends(data: bytes) -> bytes:

@@ -10,6 +10,7 @@ import charset_normalizer
 
 from kicviz.data.files.wording import quote
 from kicviz.errors import KicvizError
+from kicviz.notes import Note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -126,4 +127,4 @@ def _guess_legacy(sample: bytes, line: int) -> Decoding:
         guess = charset_normalizer.from_bytes(words, cp_isolation=_OTHER_SCRIPTS.split()).best()
         encoding = guess.encoding if guess else encoding
     note = f"The text is not UTF-8 and was read as {encoding}. Set the encoding if it looks wrong."
-    return Decoding(encoding, "replace", (note,))
+    return Decoding(encoding, "replace", (Note(note, "guess"),))

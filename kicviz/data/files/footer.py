@@ -16,6 +16,7 @@ from kicviz.data.files.table import TEXT, Table, as_text, matches
 from kicviz.data.files.tally import Tally
 from kicviz.data.files.wording import count, quote
 from kicviz.errors import KicvizError
+from kicviz.notes import Note
 
 TAIL_ROWS = 200  # The footer is judged on these.
 
@@ -41,10 +42,10 @@ def set_footer(table: Table, reading: Reading) -> None:
     if footer:
         row = [as_text(cells[-footer:][:1])[0].as_py() for cells in table.cells[:JUDGED_COLUMNS]]
         first = "".join(filled([cell.strip() for cell in row])[:1])
-        table.notes.append(
-            f"Left {count(footer, 'row')} at the end unscored, as totals or notes: {quote(first)}. "
-            "Set footer rows to change."
+        left = (
+            f"Left {count(footer, 'row')} at the end unscored, as totals or notes: {quote(first)}"
         )
+        table.notes.append(Note(f"{left}. Set footer rows to change.", "guess"))
 
 
 def count_subtotals(table: Table, tally: Tally) -> None:

@@ -17,6 +17,7 @@ from kicviz.data.files.table import TEXT, Table, to_numpy
 from kicviz.data.files.tally import Tally
 from kicviz.data.files.wording import count, quote_all
 from kicviz.errors import KicvizError
+from kicviz.notes import Note
 
 HEAD_ROWS = 200
 EMPTY_ROWS = "Skipped {empty}."
@@ -80,18 +81,18 @@ def _header_notes(rows: Sequence[Row], header_rows: int, names: Row, used: int) 
     begins = f"The first row ({quote_all(first, 3)})"
     notes = []
     if header_rows == 0:
-        notes.append(f"{begins} was taken as data, not as a header. {change}")
+        notes.append(Note(f"{begins} was taken as data, not as a header. {change}", "guess"))
     elif used > 1:
         notes.append(f"The names were joined from {used} rows: {quote_all(filled(names), 3)}.")
     elif 2 * sum(map(is_number, first)) >= len(first):
-        notes.append(f"{begins} was taken as a header, not as data. {change}")
+        notes.append(Note(f"{begins} was taken as a header, not as data. {change}", "guess"))
     if rest := [filled(row) for row in rows[used:header_rows] if any(row)]:
         cells = quote_all(rest[0], 3)
         if len(rest) == 1 and are_units(rest[0]):
             notes.append(f"The row below the header ({cells}) was taken as units and skipped.")
         else:
             rows_below = f"{count(len(rest), 'row')} below the names ({cells})"
-            notes.append(f"Skipped {rows_below} as part of the header. {change}")
+            notes.append(Note(f"Skipped {rows_below} as part of the header. {change}", "guess"))
     return notes
 
 

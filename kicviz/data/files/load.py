@@ -11,7 +11,7 @@ from kicviz.data.files.choices import Choices, Reading
 from kicviz.data.files.codes import likely_codes
 from kicviz.data.files.columns import Column, read_columns
 from kicviz.data.files.formats import read_table
-from kicviz.data.files.overrule import apply_choices
+from kicviz.data.files.overrule import apply_choices, context_columns
 from kicviz.data.files.prepare import prepare
 from kicviz.data.files.roles import Roles, propose_roles
 from kicviz.data.files.table import TEXT, Table
@@ -30,6 +30,9 @@ class Contents:
 
     def roles(self, choices: Choices) -> Roles:
         return apply_choices(self.proposed, choices)
+
+    def context(self, choices: Choices) -> list[str]:
+        return context_columns(self.columns, self.roles(choices), choices)
 
     def dataset(self, choices: Choices) -> Dataset:
         data = prepare(self.name, self.table, self.columns, self.roles(choices), choices)

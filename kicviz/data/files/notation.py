@@ -12,6 +12,7 @@ from kicviz.arrays import Bools, Floats
 from kicviz.data.files import marks, numbers
 from kicviz.data.files.table import TEXT, Table, matches, to_numpy
 from kicviz.data.files.wording import quote, quote_all
+from kicviz.notes import Note
 
 OTHER_MARK = {"point": "comma", "comma": "point"}
 
@@ -99,12 +100,13 @@ class Survey:
         if not doubtful.any():
             return ["Numbers were read with a decimal comma."] * (decimal == "comma")
         first = int(doubtful.argmax())
-        return [
+        note = (
             f"Values such as {quote(self._cells[first].as_py())} in "
             f"{self._listed(doubtful.any(axis=1))} are ambiguous: this one was read as "
             f"{self._values[decimal].flat[first]:g}, not {self._values[other].flat[first]:g}. "
             f"Set the decimal mark to {other} to change."
-        ]
+        )
+        return [Note(note, "guess")]
 
     def sign_notes(self) -> list[str]:
         notes = []

@@ -72,8 +72,13 @@ def apply_choices(proposed: Roles, choices: Choices) -> Roles:
     return Roles(roles, reasons, on_map)
 
 
-def with_role(choices: Choices, proposed: Roles, names: Iterable[str], role: str) -> Choices:
-    """The choices that also give these columns this role, with nothing said that need not be."""
+def with_role(
+    choices: Choices, proposed: Roles, names: Iterable[str], role: str, context: Iterable[str] = ()
+) -> Choices:
+    """The choices that also give these columns this role, with nothing said that need not be.
+
+    The columns of ``context`` are used until they are ignored by name. "context" undoes that.
+    """
     changed = set(names)
     lists = {
         field: set(find_columns(getattr(choices, field), proposed.of)) - changed
@@ -94,8 +99,10 @@ def with_role(choices: Choices, proposed: Roles, names: Iterable[str], role: str
     differing = {name for name in changed if otherwise[name] != role}
     if role in SINGLE_ROLES:
         singles[role] = next(iter(differing), None)
-    else:
-        lists["include" if role == "feature" else "ignore"] |= differing
+    elif role == "feature":
+        lists["include"] |= differing
+    elif role == "ignored":
+        lists["ignore"] |= differing | changed.intersection(context)
     return assemble()
 
 
