@@ -23,6 +23,7 @@ _PEERS = 20
 _SUSPECTS = 12
 _RELATED = 0.15  # The least share of a column's variance that another explains, to be named.
 _FARTHEST = 25.0  # Squared, in spreads. A second wrong value must not decide who the peers are.
+_MARGIN = 0.1  # How far outside its range a value must be to stand out, in widths of the range.
 _ROWS_AT_ONCE = 100
 
 
@@ -96,7 +97,7 @@ class Blame:
             near = np.argsort(gaps.clip(max=_FARTHEST).sum(axis=1), kind="stable")[:_PEERS]
             columns = columns[np.argsort(-gaps[near].mean(0)[columns], kind="stable")[:_SUSPECTS]]
         compared = sorted((self._compare(row, gaps, j) for j in columns), key=lambda c: -c[0])
-        outside = [own for excess, own in compared if excess > 0]
+        outside = [own for excess, own in compared if excess > _MARGIN]
         return outside or [replace(own, slip="combination") for _, own in compared]
 
     def _compare(self, row: Floats, gaps: Floats, j: int) -> tuple[float, Finding]:

@@ -161,4 +161,5 @@ def test_the_cars_buick_is_too_light_and_no_kind_of_penguin_is_odd():
     assert cars.row_names[19] == "buick estate wagon (sw)"
     penguins = kicviz.load_dataset("penguins")
     flags = Detector("auto").fit(penguins).findings_["outlier"]
-    assert penguins.table["species"][flags].value_counts(normalize=True).max() < 0.7
+    shares = flags.groupby(penguins.table["species"]).mean()
+    assert 0 < shares.min() <= shares.max() < 0.2

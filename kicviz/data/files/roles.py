@@ -148,7 +148,9 @@ def _objection(column: Column) -> str | None:
         return "row index"
     if _is_counter(values):
         return "counter"
-    if words[-1] in COUNTER_ENDS or values.min() >= 1e11:
+    # Tables of statistics head their counts "Number". Serial numbers are long, or in order.
+    is_count = words[-1] == "number" and values.min() < 1000 and (np.diff(values) < 0).any()
+    if (words[-1] in COUNTER_ENDS and not is_count) or values.min() >= 1e11:
         return "identifier" if len(np.unique(values)) == len(values) > 4 else None
     return None
 

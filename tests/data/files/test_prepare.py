@@ -157,3 +157,10 @@ def test_a_whole_name_comes_before_a_list_or_a_range():
     assert find_columns(["a,b", "a..c"], names) == ["a,b", "a..c"]
     assert find_columns(["c..a,b"], names) == ["c", "a,b"]
     assert find_columns(["c,a", "b..c"], names) == ["c", "a", "b"]
+
+
+def test_a_count_headed_number_is_a_feature_and_a_serial_number_is_not(tmp_path):
+    counts = [256, 825, 464, 894, 148, 367]
+    rows = [f"{count},{70_000 + 7 * count},{100 + 3 * i}" for i, count in enumerate(counts)]
+    (tmp_path / "a.csv").write_text("\n".join(["Thefts Number,Case number,Row number", *rows]))
+    assert load_file(tmp_path / "a.csv").feature_names == ("Thefts Number",)
