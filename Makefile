@@ -5,9 +5,10 @@ BIN := .venv/bin
 
 # The tests of `make quick`, which take about two minutes.
 QUICK := tests/test_structure.py tests/view tests/engine tests/data tests/cli tests/ui/test_explore.py
+LIBRARY := tests/scoring tests/data tests/engine tests/cli
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run test quick lint
+.PHONY: run test quick lint lowest
 
 run: .venv/.app
 	$(BIN)/kicviz $(ARGS)
@@ -25,6 +26,13 @@ lint: .venv/.dev node_modules/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	npm run --silent lint
+
+# The library's tests, with each dependency at the lowest version that pyproject.toml allows.
+lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	sed -n '/^dependencies/,/^]/s/ *"\([^>]*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml > build/lowest.txt
+	build/lowest/bin/pip install -r build/lowest.txt --editable '.[dev]'
+	OMP_NUM_THREADS=1 build/lowest/bin/pytest -n auto $(LIBRARY) $(ARGS)
 
 node_modules/.installed: package.json
 	npm install

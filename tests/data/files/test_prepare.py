@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kicviz import KicvizError
+from kicviz import KicvizError, load_file
 from kicviz.data.files.choices import Choices
 from kicviz.data.files.load import read_contents
 from kicviz.data.files.overrule import find_columns, with_role
