@@ -181,7 +181,11 @@ export default class Explorer {
   paint(side = this.panels[0].canvas.clientWidth, ratio = Math.min(devicePixelRatio, 2)) {
     const { points, state, theme, view, data } = this;
     if (!points || !side) return;
-    const radius = pointRadius(points.groups.length, side, data.home[2] / view[2]);
+    const radius = pointRadius(
+      points.groups.length / Math.max(data.breadth, 0.2),
+      side,
+      data.home[2] / view[2],
+    );
     const key = JSON.stringify([view, side, ratio, state.lasso]);
     if (this.#layer.stale(points.xy, key)) {
       const options = { colours: points.legend.colours, lasso: state.lasso, view, side, ratio, radius };

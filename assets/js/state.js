@@ -18,6 +18,7 @@
  * @typedef {object} ExplorerData
  * @property {string} scene
  * @property {Square} home
+ * @property {number} breadth The map's shorter side over its longer one.
  * @property {boolean} onMap
  * @property {Axis[] | null} axes
  * @property {[string, string][]} colours Each choice's name in a link, and on screen.

@@ -23,8 +23,9 @@ _EMPTY = 0.03  # The weight with which the highest level counts everywhere.
 _LATTICE = 512
 SMOOTHED_GRID = 256
 
-# An exact landscape's σ, in standard deviations of the ordinary rows.
-_SIGMA = 0.5
+# An exact landscape's σ, in standard deviations of the ordinary rows, and its C. A higher C would
+# bend the line round single rows, and so leave out more rows that are nothing unusual.
+_SIGMA, _C = 0.5, 5.0
 EXACT_GRID = 150
 
 
@@ -119,7 +120,8 @@ class Exact(Landscape):
     def __init__(self, points: Floats, marked: Bools, units: Floats) -> None:
         ordinary = ~marked if np.count_nonzero(~marked) >= 2 else np.ones(len(points), bool)
         self._units = units
-        self.model = KernelInverseChristoffel("rbf", sigma=_SIGMA).fit(points[ordinary] / units)
+        self.model = KernelInverseChristoffel("rbf", sigma=_SIGMA, C=_C)
+        self.model.fit(points[ordinary] / units)
         levels = np.empty(len(points))
         levels[ordinary] = np.log10(self.model.decision_scores_)
         if not ordinary.all():

@@ -106,10 +106,11 @@ class Scene:
         """What was assumed or sampled on the way to this picture."""
         notes = [*self.dataset.notes, *self.map.notes]
         if not self.on_map:
-            notes.append(
+            notes.insert(
+                0,
                 "The level sets are KIC-RBF's on these two columns, fitted without the top k."
                 if self.map.paired
-                else "The level sets are the scores, smoothed over the map; empty space is high."
+                else "The level sets are the scores, smoothed over the map; empty space is high.",
             )
         if len(self.rows) < len(self.dataset.X):
             notes.append("Only the sample is scored. Score on all features to rank every row.")

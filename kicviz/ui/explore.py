@@ -7,9 +7,11 @@ import streamlit as st
 
 from kicviz.engine.panels import Fit, Panel, suggested_settings
 from kicviz.engine.scene import Scene
+from kicviz.engine.variables import scored_names
 from kicviz.scoring.methods import METHODS
 from kicviz.scoring.parameters import PARAMETERS
 from kicviz.ui import toolbar, url
+from kicviz.ui.best_views import show_best_views
 from kicviz.ui.explorer import show_panels
 from kicviz.ui.opening import open_dataset, open_scene, scores_on_map, shared_query
 from kicviz.ui.tabs import show_tabs
@@ -41,10 +43,18 @@ def show_explore() -> None:
         with bar:
             toolbar.choose_target(dataset, query)
             _choose_panels(panels, scores_on_map(dataset, query))
-            toolbar.choose_map(dataset, query)
-            st.menu_button("Paper's figures", list(PRESETS), key="preset", on_click=_open_preset)
+            toolbar.choose_axes(dataset, query)
+            views_asked = False
+            if dataset.image_shape:  # Two pixels make poor axes, and the paper's data are images.
+                st.menu_button(
+                    "Paper's figures", list(PRESETS), key="preset", on_click=_open_preset
+                )
+            elif len(scored_names(dataset, context=True)) > 2:
+                views_asked = st.button("Best views", icon=":material/scatter_plot:")
             asked = st.button("Suggest settings", icon=":material/wand_stars:")
         scene = open_scene(dataset, query)
+        if views_asked:
+            show_best_views(scene, panels, query)
         if asked:
             _suggest(scene, panels)
             st.rerun()

@@ -1,16 +1,20 @@
 """Each method's top k, as images or as a table, and how far the methods agree."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial, reduce
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import streamlit as st
+from numpy.typing import ArrayLike
 
 from kicviz.arrays import Ints
+from kicviz.data.dataset import Dataset
 from kicviz.engine.panels import Fit, columns_for
 from kicviz.engine.scene import Scene
+from kicviz.engine.variables import colour_name, scored_names, variable
 from kicviz.ui import url
 from kicviz.ui.component import mount
 from kicviz.view.images import image_uri
@@ -36,6 +40,7 @@ def show_leaders(fits: Sequence[Fit], k: int, selection: Ints) -> None:
             for column, fit in zip(columns, fits[start:], strict=False):
                 with column:
                     _show_table(fit, tops[fit.panel.label])
+        st.caption("Tick a row to see why it is there.")
     if len(fits) > _MOST_IN_WORDS:
         shared = {a: {b: _shared(tops[a], tops[b]) for b in tops} for a in tops}
         st.caption(f"Rows that two methods' top {k:,} share")
@@ -103,33 +108,52 @@ def _show_table(fit: Fit, top: Ints) -> None:
     scores = {"Rank": np.arange(1, len(top) + 1), "Score": fit.outcome.ranking.scores[top]}
     st.markdown(f"**{fit.panel.label}**")
     st.dataframe(
-        _table(fit.scene, top, scores),
+        _table(fit.scene, top, scores, fills=not fit.panel.method.takes),
         hide_index=True,
         height=min(386, 36 + 35 * len(top)),
         column_config={"Score": st.column_config.NumberColumn(format="%.4g")},
         key=key,
         on_select=partial(_select_listed, key, fit.scene.row_numbers[top]),
-        selection_mode="single-cell",
+        # Selecting by cell would act on the first one as soon as the table had the focus.
+        selection_mode="single-row",
     )
 
 
 def _select_listed(key: str, row_numbers: Ints) -> None:
-    for place, _column in st.session_state[key].selection.cells:
+    for place in st.session_state[key].selection.rows:
         _select(int(row_numbers[place]))
 
 
-def _table(scene: Scene, indices: Ints, scores: dict[str, np.ndarray]) -> pd.DataFrame:
-    """Who each row is, then its ``scores``, then its first features as they were given."""
+def _table(
+    scene: Scene, indices: Ints, scores: dict[str, np.ndarray], fills: bool = True
+) -> pd.DataFrame:
+    """Who each row is, then its ``scores``, then its first columns under their own names."""
     dataset, rows = scene.dataset, scene.rows[indices]
-    columns: dict[str, np.ndarray] = {"Row": scene.row_numbers[indices]}
+    columns: dict[str, ArrayLike] = {"Row": scene.row_numbers[indices]}
+
+    def add(name: str, values: ArrayLike) -> None:
+        columns[f"{name} (column)" if name in columns or name in scores else name] = values
+
     if dataset.row_names is not None:
-        columns["Name"] = dataset.row_names[rows]
+        named = dataset.source.roles.named("row_name") if dataset.source else ()
+        add(next(iter(named), "Name"), dataset.row_names[rows])
     columns |= scores
-    if dataset.classes is not None:
-        columns["Class"] = dataset.classes[rows]
     if dataset.is_outlier is not None:
         columns["Known outlier"] = dataset.is_outlier[rows]
-    if not dataset.image_shape:
-        for position, name in enumerate(dataset.feature_names[:_MOST_FEATURES]):
-            columns[f"{name} (feature)" if name in columns else name] = dataset.X[rows, position]
+    shown = [] if dataset.image_shape else scored_names(dataset)[:_MOST_FEATURES]
+    for name in dict.fromkeys(filter(None, [colour_name(dataset), *shown])):
+        add(name, _cells(dataset, name, rows, fills))
     return pd.DataFrame(columns)
+
+
+def _cells(dataset: Dataset, name: str, rows: Ints, fills: bool) -> ArrayLike:
+    """A column's values. A blank says what stood in for it, if the method ``fills`` blanks."""
+    own = variable(dataset, name)
+    blank = np.isnan(own.values[rows])
+    if own.field.kind == "number" and not blank.any():
+        return own.values[rows]
+    texts = np.array([own.text(row) for row in rows], dtype=object)
+    if fills and blank.any() and name in dataset.feature_names and own.field.kind != "category":
+        used = replace(own, values=dataset.X[:, dataset.feature_names.index(name)])
+        texts[blank] = f"blank, filled with {used.text(rows[blank][0])}"
+    return texts

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import streamlit as st
@@ -11,15 +12,16 @@ from kicviz.arrays import fingerprint
 from kicviz.data.catalogue import CATALOGUE, load_dataset
 from kicviz.data.dataset import Dataset
 from kicviz.engine import jobs
-from kicviz.engine.maps import Map, MapSettings, make_map, needs_projection
+from kicviz.engine.maps import Map, MapSettings, make_map, needs_projection, pair_map
 from kicviz.engine.memo import MEGABYTE, Memo
+from kicviz.engine.panels import MOST_FLAGGED
 from kicviz.engine.scene import Scene
 from kicviz.ui import url
 from kicviz.ui.file_link import PREFIX
 from kicviz.ui.navigation import just_arrived
 from kicviz.ui.published import publish
 from kicviz.ui.uploads import ask_for_file, current_upload, held_upload
-from kicviz.view.settings import Query, read_map_settings
+from kicviz.view.settings import Query, read_map_settings, read_pair, read_selection
 
 UPLOAD = "upload"
 DEFAULT_DATA = "mnist"
@@ -37,8 +39,13 @@ def shared_query() -> dict[str, str]:
         url.replace({"data": UPLOAD} if new_file else st.session_state.get("last_query", {}))
     query = url.current()
     if data_name(query) == UPLOAD and upload:
-        st.session_state["upload_shown"] = upload.key
         query = {k: v for k, v in query.items() if not k.startswith(PREFIX)}
+        last = st.session_state.get("last_query", {})
+        same_file = st.session_state.get("upload_shown", "").startswith(upload.owner)
+        # Back from the Data page, where the roles may have changed.
+        if just_arrived() and same_file and query.keys() == {"data"} and data_name(last) == UPLOAD:
+            query = {k: v for k, v in last.items() if not k.startswith(PREFIX)}
+        st.session_state["upload_shown"] = upload.key
         query |= upload.link_parameters()
         url.replace(query)
     st.session_state["last_query"] = query
@@ -61,29 +68,74 @@ def open_dataset(name: str) -> Dataset | None:
     return None
 
 
+def has_two_targets(dataset: Dataset, query: Query) -> bool:
+    """Whether the map and all features differ."""
+    return dataset.X.shape[1] > 2 or dataset.map is not None or bool(read_pair(dataset, query))
+
+
 def scores_on_map(dataset: Dataset, query: Query) -> bool:
     """A person's own file starts on all features, since a map distorts density."""
-    p = dataset.X.shape[1]
-    if p <= 2 and dataset.map is None:
-        return p == 2
+    if not has_two_targets(dataset, query):
+        return dataset.X.shape[1] == 2
     if query.get("on") in ("map", "features"):
         return query["on"] == "map"
-    return not dataset.private
+    return not dataset.private and not read_pair(dataset, query)
 
 
 def open_scene(dataset: Dataset, query: Query) -> Scene:
     """The scene for ``dataset``, with its map made first if need be."""
-    settings = read_map_settings(query) if needs_projection(dataset) else MapSettings()
-    on_map = scores_on_map(dataset, query)
     owner = _secret_name(dataset) if dataset.private else dataset.name
+    settings = read_map_settings(query) if needs_projection(dataset) else MapSettings()
+    if pair := read_pair(dataset, query):
+        plane = _maps.get((owner, pair), lambda: pair_map(dataset, *pair), jobs.SMALL)
+    else:
+        plane = _projected(owner, dataset, settings)
+    on_map = scores_on_map(dataset, query)
+    key = f"{owner}/{fingerprint(pair or settings, on_map)}"
+    scene = publish(Scene(dataset, plane, on_map, key, data_key=f"{owner}/features"))
+    _follow_lasso(scene, owner, query)
+    return scene
+
+
+def on_another_map() -> dict[str, str | None]:
+    """The changes that a link needs for another map: the zoom goes, and a lasso becomes rows."""
+    lasso = st.session_state.get("lasso")
+    if not lasso or lasso.corners != url.current().get("lasso"):
+        return {"view": None, "lasso": None}
+    st.session_state["lasso_cut"] = len(lasso.rows) > MOST_FLAGGED
+    return {"view": None, "lasso": None, "rows": ",".join(map(str, lasso.rows[:MOST_FLAGGED]))}
+
+
+class _Lasso(NamedTuple):
+    corners: str
+    owner: str
+    map: str
+    rows: list[int]
+
+
+def _follow_lasso(scene: Scene, owner: str, query: Query) -> None:
+    """Note what the lasso holds, and keep those rows if a change of roles has moved the points."""
+    if st.session_state.pop("lasso_cut", False):
+        st.toast(f"Only the first {MOST_FLAGGED:,} selected rows stay selected on another map.")
+    if not (corners := query.get("lasso")):
+        return
+    drawn, last = fingerprint(scene.map.points), st.session_state.get("lasso")
+    if last and last.corners == corners and last.owner != owner and last.map != drawn:
+        url.update(**on_another_map())
+        del st.session_state["lasso"]
+        st.rerun()
+    rows = scene.row_numbers[read_selection(scene, query)[: MOST_FLAGGED + 1]].tolist()
+    st.session_state["lasso"] = _Lasso(corners, owner, drawn, rows)
+
+
+def _projected(owner: str, dataset: Dataset, settings: MapSettings) -> Map:
     stored = dataset.map is not None and settings == MapSettings()
     needs_tsne = needs_projection(dataset) and settings.projection == "tsne" and not stored
     lane = jobs.MAPS if needs_tsne else jobs.SMALL
     with progress_bar("Making the t-SNE map") as progress:
-        plane = _maps.get(
+        return _maps.get(
             (owner, settings), lambda: make_map(dataset, settings, jobs.report), lane, progress
         )
-    return publish(Scene(dataset, plane, on_map, key=f"{owner}/{fingerprint(settings, on_map)}"))
 
 
 def _secret_name(dataset: Dataset) -> str:

@@ -7,17 +7,16 @@ import streamlit as st
 from kicviz.data.catalogue import CATALOGUE
 from kicviz.data.dataset import Dataset
 from kicviz.engine.maps import needs_projection
+from kicviz.engine.variables import scored_names, variable_names
 from kicviz.ui import url
-from kicviz.ui.opening import UPLOAD, data_name, scores_on_map
+from kicviz.ui.opening import UPLOAD, data_name, has_two_targets, on_another_map, scores_on_map
 from kicviz.ui.uploads import current_upload
 from kicviz.view import settings
 from kicviz.view.settings import Query
 
-# What means something else, or nothing, on another map.
-OF_THE_MAP = dict.fromkeys(("view", "lasso"))
-
 _TARGETS = {"map": "The map", "features": "All features"}
 _PROJECTIONS = {"tsne": "t-SNE", "pca": "PCA"}
+_COLUMNS = "columns"
 
 
 def choose_data(query: Query) -> str:
@@ -45,9 +44,10 @@ def choose_target(dataset: Dataset, query: Query) -> None:
         list(_TARGETS),
         format_func=_TARGETS.__getitem__,
         required=True,
-        disabled=dataset.X.shape[1] <= 2 and dataset.map is None,
-        help="**The map** gives exact contours, but a map distorts density: an outlier on it need "
-        "not be one in the data. **All features** colours each point by its true score.",
+        disabled=not has_two_targets(dataset, query),
+        help="**The map** scores the two coordinates that you see. Its level sets are exact, but "
+        "an outlier on a map need not be one in the data. **All features** finds the real "
+        "outliers, and each panel says how well its picture shows them.",
         **url.bind(
             "on",
             "map" if scores_on_map(dataset, query) else "features",
@@ -56,30 +56,42 @@ def choose_target(dataset: Dataset, query: Query) -> None:
     )
 
 
-def choose_map(dataset: Dataset, query: Query) -> None:
-    """How the map is made, behind one button."""
-    current = settings.read_map_settings(query)
-    with st.popover("Map", disabled=not needs_projection(dataset)):
-        st.segmented_control(
-            "Projection",
-            list(_PROJECTIONS),
-            format_func=_PROJECTIONS.__getitem__,
-            required=True,
-            **url.bind("map", current.projection, lambda new: url.update(map=new, **OF_THE_MAP)),
-        )
-        if current.projection == "pca":
+def choose_axes(dataset: Dataset, query: Query) -> None:
+    """A map or two columns, behind one button."""
+    current, pair = settings.read_map_settings(query), settings.read_pair(dataset, query)
+    projected, names = needs_projection(dataset), variable_names(dataset)
+    kinds = _PROJECTIONS if projected else {"tsne": "As given"}
+    kinds = {**kinds, _COLUMNS: "Two columns"}
+    kind = _COLUMNS if pair else current.projection if projected else "tsne"
+    on = "map" if scores_on_map(dataset, query) else "features"
+
+    def switch(new: str) -> None:
+        if new != _COLUMNS:
+            url.update(map=new if projected else None, x=None, y=None, on=on, **on_another_map())
             return
-        for name, value, limits, advice in (
-            ("perplexity", current.perplexity, settings.PERPLEXITIES, "Neighbours that count"),
-            ("seed", current.seed, settings.SEEDS, "Another seed gives another layout"),
-        ):
-            st.number_input(
-                name.capitalize(),
-                *limits,
-                help=advice,
-                **url.bind(name, int(value), _remap(name)),
-            )
+        x, y = list(dict.fromkeys([*scored_names(dataset), *names]))[:2]
+        url.update(x=x, y=y, on=on, **on_another_map())
+
+    with st.popover("Axes", disabled=len(names) < 2):
+        st.segmented_control(
+            "Axes",
+            list(kinds),
+            format_func=kinds.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            **url.bind("map", kind, switch),
+        )
+        if pair:
+            for name, label, column in zip("xy", ("Across", "Up"), pair, strict=True):
+                st.selectbox(label, names, **url.bind(name, column, _remap(name)))
+        elif projected and kind == "tsne":
+            for name, value, limits, advice in (
+                ("perplexity", current.perplexity, settings.PERPLEXITIES, "Neighbours that count"),
+                ("seed", current.seed, settings.SEEDS, "Another seed gives another layout"),
+            ):
+                bound = url.bind(name, int(value), _remap(name))
+                st.number_input(name.capitalize(), *limits, help=advice, **bound)
 
 
-def _remap(name: str) -> Callable[[int], None]:
-    return lambda value: url.update(**{name: value}, **OF_THE_MAP)
+def _remap(name: str) -> Callable[[object], None]:
+    return lambda value: url.update(**{name: value}, **on_another_map())

@@ -4,6 +4,8 @@ import dataclasses
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Literal
 
+import numpy as np
+
 from kicviz.engine.panels import Panel, columns_for
 from kicviz.engine.scene import Scene
 from kicviz.view import settings
@@ -35,9 +37,11 @@ def explorer_data(
     pictures : a count; each time that it rises, the view saves itself as a PNG.
     """
     names = {slider.setting: slider.name for slider in sliders}
+    sides = np.ptp(scene.map.points, axis=0)
     return {
         "scene": scene.key,
         "home": list(scene.home),
+        "breadth": float(sides.min() / (sides.max() or 1)),
         "onMap": scene.on_map,
         "axes": axes_data(scene.map.axes, scene.home),
         "colours": list(settings.colour_choices(scene.dataset).items()),

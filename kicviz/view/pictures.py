@@ -66,6 +66,7 @@ def spot(shown: Pair, row: int, expected: float = np.nan) -> Answer:
 def best_views(key: str, dataset: Dataset, top: Ints, colour: str | None = None) -> Answer:
     """What assets/js/pairs.js is given: the pairs that together expose most of ``top``."""
     pairs = [pair(key, dataset, names, top) for names in best_pairs(key, dataset, top)]
+    pairs.sort(key=lambda own: -len(own.exposed))
     return {
         "pictures": [pair_picture(dataset, own, colour) for own in pairs],
         "exposed": [len(own.exposed) for own in pairs],

@@ -44,7 +44,7 @@ def test_the_line_does_not_merely_circle_marked_rows():
 def test_an_exact_landscape_is_a_gaussian_process_on_the_unmarked_rows():
     points, marked = POINTS[:200], np.arange(200) < 20
     landscape = Exact(points, marked, np.array([1.0, 2.0]))
-    rho = np.linalg.norm(RBF([0.5, 1])(points[20:])) / (500 * np.sqrt(180))
+    rho = np.linalg.norm(RBF([0.5, 1])(points[20:])) / (5 * np.sqrt(180))
     process = GaussianProcessRegressor(RBF([0.5, 1]), alpha=rho, optimizer=None)
     spread = process.fit(points[20:], np.zeros(180)).predict(HOME.grid(9), return_std=True)[1]
     np.testing.assert_allclose(
