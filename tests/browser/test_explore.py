@@ -16,7 +16,6 @@ from tests.browser.driving import (
     on_screen,
     panel,
     parameters,
-    picture_of,
     red_line,
     slider,
     spot,
@@ -141,7 +140,7 @@ def test_hover_gives_true_scores_and_a_click_selects_in_every_panel(server, page
     before = pictures(page)
     page.mouse.move(*on_screen(page, "ic", scene.home, scene.X[index]))
     tooltip = page.locator(".tooltip")
-    expect(tooltip).to_contain_text(f"Row {index + 1}class planted")
+    expect(tooltip).to_contain_text(f"Row {index + 1}class: planted")
     label, score, rank = tooltip.locator("tr").nth(2).locator("td").all_inner_texts()
     assert (label, rank) == ("KIC", "2")
     assert float(score) == pytest.approx(scores[index], rel=1e-3)
@@ -193,13 +192,13 @@ def test_bad_values_in_a_link_fall_back(server, page):
     assert pictures(page) == defaults
 
 
-def test_all_features_draws_no_contours_and_ic_says_why_it_cannot_serve(server, page):
+def test_all_features_has_level_sets_and_ic_says_why_it_cannot_serve(server, page):
     visit(page, f"{server}/?data=mnist1&on=features&map=pca")
     expect(panel(page, "ic")).to_contain_text("308,505")
     expect(panel(page, "rbf")).to_contain_text("σ = 0.5 √p")
     expect(panel(page, "kic")).to_contain_text("AUPRC 0.207")
-    background = (picture_of(page, "kic") == 255).all(axis=2)
-    assert background.mean() > 0.8
+    expect(panel(page, "kic")).to_contain_text("of the top 50 lie outside the line")
+    assert red_line(page, "kic").sum() > 500
 
 
 def test_the_figure_downloads_as_png_and_as_a_page_that_stands_alone(server, page, tmp_path):

@@ -70,6 +70,29 @@ def test_switching_data_or_target_resets_what_would_mean_something_else():
     assert link(app) == {"data": "ring", "panels": "kic"}
 
 
+def test_the_tables_use_the_files_names_and_mark_what_was_filled_in():
+    table = explore(data="cars", on="features", map="pca", panels="kic", k="406").dataframe[0].value
+    assert list(table)[:5] == ["Row", "Name", "Rank", "Score", "Origin"]
+    power = table.set_index("Row")["Horsepower"]
+    assert (power[1], power[39]) == ("130", "blank, filled with 95")
+
+
+def test_other_axes_keep_the_target_the_settings_and_the_lassoed_rows():
+    query = {"data": "wine", "map": "pca", "panels": "knn", "tab": "scores", "k": "9"}
+    app = explore(**query, lasso="0,0,3,0,3,3,0,3", view="0,0,1")
+    points = app.session_state["scene"].map.points
+    app.segmented_control(key="url_map").set_value("columns").run()
+    rows = ",".join(map(str, np.flatnonzero((points > 0).all(axis=1)) + 1))
+    assert link(app) == query | {"x": "alcohol", "y": "malic_acid", "on": "map", "rows": rows}
+    assert "malic_acid against alcohol" in prose(app)
+
+
+def test_unknown_columns_in_a_link_fall_back():
+    query = {"data": "wine", "map": "pca", "x": "alcohol", "y": "no", "colour": "no"}
+    scene = explore(**query, panels="knn").session_state["scene"]
+    assert (scene.map.description, settings.read_colour(scene, query)) == ("PCA", "class")
+
+
 def test_suggest_sets_the_sliders_and_shows_the_suggested_method():
     app = explore(data="spiral", panels="knn")
     next(button for button in app.button if button.label == "Suggest settings").click().run()
