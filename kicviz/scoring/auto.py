@@ -30,7 +30,7 @@ class AutoChristoffel(RecordScorer):
 
     ``bulk`` averages 24 scores of degree 1. Each splits the rows into a few groups and measures a
     row from the nearest, so that a minority of ordinary rows is not odd. ``shape`` is KIC-RBF on
-    the most ordinary 90% of the rows, with σ from the spacing of the rows. Two checks each
+    the most ordinary 95% of the rows, with σ from the spacing of the rows. Two checks each
     multiply the score by max(1, q / fence)²: ``feature``, IC of degree 1 on the column that is
     farthest past its fence, and ``correlation``, a barely regularised score of degree 1. With two
     features, ``shape`` takes nine tenths of the weight.

@@ -59,7 +59,7 @@ def fit_groups(
     fold, (n, p) = None, X.shape
     if p > _MOST_COLUMNS:
         fold = Fold(rng.permutation(p) % _MOST_COLUMNS, rng.choice([-1.0, 1.0], p))
-        X, floor = fold.apply(X), np.bincount(fold.into, floor)
+        X, floor = fold.apply(X), np.bincount(fold.into, floor).astype(np.float64)
     distances = _squared_distances(X[rng.choice(n, min(count, n), replace=False)], X)
     for _ in range(_MOVES):
         belongs = _assign(distances, keep)
