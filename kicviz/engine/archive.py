@@ -129,7 +129,7 @@ class _Unpacker:
             case ["type", name]:
                 return _NUMBER_TYPES[name]
             case ["object", str(name), dict(state)]:
-                instance = object.__new__(_own_class(name))
+                instance: object = object.__new__(_own_class(name))
                 vars(instance).update({key: self.unpack(own) for key, own in state.items()})
                 return instance
         raise ValueError("an entry is of no known kind")

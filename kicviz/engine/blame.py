@@ -89,14 +89,14 @@ class Blame:
     def _suspects(self, row: Floats) -> list[Finding]:
         """The values that are out of their peers' range, or else all, the farthest out first."""
         fields, gaps = self._reference.records.fields, self._reference.differences(row)
-        for j in np.flatnonzero(self._is_category):
+        for j in np.flatnonzero(self._is_category).tolist():
             if row[j] >= len(fields[j].categories):
-                return [Finding(int(j), self._compare(row, gaps, j)[1].expected, slip="unseen")]
+                return [Finding(j, self._compare(row, gaps, j)[1].expected, slip="unseen")]
         columns = np.flatnonzero(~np.isnan(row) & ~np.isnan(self._reference.records.values).all(0))
         if len(columns) > _SUSPECTS:
             near = np.argsort(gaps.clip(max=_FARTHEST).sum(axis=1), kind="stable")[:_PEERS]
             columns = columns[np.argsort(-gaps[near].mean(0)[columns], kind="stable")[:_SUSPECTS]]
-        compared = sorted((self._compare(row, gaps, j) for j in columns), key=lambda c: -c[0])
+        compared = sorted((self._compare(row, gaps, int(j)) for j in columns), key=lambda c: -c[0])
         outside = [own for excess, own in compared if excess > _MARGIN]
         return outside or [replace(own, slip="combination") for _, own in compared]
 
@@ -106,7 +106,7 @@ class Blame:
         related = np.where(np.isnan(row), 0.0, self._relation(j))
         known = np.flatnonzero(~np.isnan(column))
         if not len(known):
-            return 0.0, Finding(int(j), np.nan)
+            return 0.0, Finding(j, np.nan)
         strongest = np.argsort(-related, kind="stable")[:2]
         context = tuple(int(k) for k in strongest if related[k] >= _RELATED)
         if context:  # With nothing that goes with the column, all rows are its peers.
@@ -117,11 +117,11 @@ class Blame:
         if self._is_category[j]:
             share = float(np.mean(peers == row[j]))
             usual = float(np.bincount(peers.astype(np.intp)).argmax())
-            return 1 - share / (2 * RANGE[0]), Finding(int(j), usual, context=context)
+            return 1 - share / (2 * RANGE[0]), Finding(j, usual, context=context)
         low, middle, high = np.quantile(peers, [RANGE[0], 0.5, RANGE[1]], method="nearest")
         width = max(high - low, 0.1 * self._reference.spread[j])
         excess = max(low - row[j], row[j] - high) / width
-        return float(excess), Finding(int(j), float(middle), float(low), float(high), context)
+        return float(excess), Finding(j, float(middle), float(low), float(high), context)
 
     def _relation(self, j: int) -> Floats:
         """Roughly the share of column ``j``'s variance that each other column explains."""

@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from importlib.metadata import version
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ from kicviz.records import Records
 from kicviz.scoring.methods import find_method
 from kicviz.scoring.parameters import PARAMETERS
 
-TableLike = pd.DataFrame | np.ndarray | Dataset | str | os.PathLike[str]
+TableLike: TypeAlias = pd.DataFrame | np.ndarray | Dataset | str | os.PathLike[str]
 
 _CHOICES = {field.name for field in fields(Choices)}
 
@@ -178,7 +178,7 @@ class Detector:
 
     def with_strictness(self, strictness: float) -> Self:
         """A loaded detector that flags by another strictness. Its scores are the same."""
-        other = type(self)(self.method, **self.settings | {"strictness": strictness})
+        other = type(self)(self.method, top=self.top, **self.settings | {"strictness": strictness})
         other._loaded = replace(self.fitted, model=stricter(self.fitted.model, strictness))
         return other
 

@@ -37,7 +37,7 @@ class Fitted:
         """A reason for each row, flagged or not. A row that is all blank has none."""
         judge = self.model if isinstance(self.model, CellChristoffel) else self._blame
         pairs = zip(records.values, judge.findings(records), strict=True)
-        return [found and Reason.of(records.fields, row, found) for row, found in pairs]
+        return [Reason.of(records.fields, row, found) if found else None for row, found in pairs]
 
     def reasons(self, records: Records, wanted: Bools) -> dict[int, Reason]:
         """The reasons for the ``wanted`` rows, by their index."""

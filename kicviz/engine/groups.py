@@ -1,6 +1,6 @@
 """The flagged rows in a few groups, each with a common cause."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -63,7 +63,7 @@ def find_groups(run: Run) -> list[Group]:
 
 def _shared_values(run: Run) -> Iterator[tuple[int, float]]:
     """The blamed values that are themselves the fault: most rows that have one are flagged."""
-    values, blamed = run.records.values, defaultdict(int)
+    values, blamed = run.records.values, Counter[tuple[int, float]]()
     for index, reason in run.reasons.items():
         blamed[reason.finding.column, float(values[index, reason.finding.column])] += 1
     repeated = sorted((-times, key) for key, times in blamed.items() if times >= _FEWEST)

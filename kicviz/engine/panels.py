@@ -165,7 +165,7 @@ class Fit:
         return jobs.run(("surface", self.key, view, size), compute, lane)
 
     def _fit(self) -> Detector:
-        return Detector(self.panel.method.name, **self.settings).fit(self.scene.scored)
+        return Detector(self.panel.method.name, top=None, **self.settings).fit(self.scene.scored)
 
     def _summarise(self) -> Outcome:
         scene, run = self.scene, self.detector().run

@@ -86,7 +86,9 @@ class Marks:
             return dict(_unsaved[self._paths[0]])
         try:
             path = max(filter(Path.exists, self._paths), key=_changed_at, default=None)
-            stored = json.loads(path.read_bytes()) if path else {"version": 1, "lines": {}}
+            if path is None:
+                return {}
+            stored = json.loads(path.read_bytes())
             if stored["version"] > FORMAT_VERSION:
                 raise ValueError("a newer kicviz wrote them")
             known = (*WORDS.values(), _UNMARKED)

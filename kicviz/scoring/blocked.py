@@ -30,7 +30,7 @@ def cholesky(A: Floats) -> bool:
         corner, failed = lapack.dpotrf(panel[:width], lower=True)
         if failed:
             return False
-        np.copyto(A[b, b], corner, where=np.tri(width, dtype=bool))
+        np.copyto(A[b, b], corner, where=np.tri(width, dtype=np.bool_))
         if b.stop < n:
             A[b.stop :, b] = blas.dtrsm(1.0, corner, panel[width:].T, lower=True).T
     return True
@@ -47,7 +47,7 @@ def invert_lower(L: Floats) -> None:
     for b in slices(n, STEP):
         width = b.stop - b.start
         columns = _substitute(L[b.start :, b.start :], np.eye(n - b.start, width))
-        np.copyto(L[b.start :, b], columns, where=np.tri(*columns.shape, dtype=bool))
+        np.copyto(L[b.start :, b], columns, where=np.tri(*columns.shape, dtype=np.bool_))
 
 
 def solve_lower(L: Floats, B: Floats) -> Floats:

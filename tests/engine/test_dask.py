@@ -29,5 +29,6 @@ def test_the_manuals_cluster_finds_what_one_process_does(tmp_path):
     printed = subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path, text=True)
     assert "weight is" in printed.splitlines()[0]
     found, expected = pd.read_pickle(tmp_path / "all"), detector.check(table).drop(columns="rank")
-    for name in ("score", "outlier", "reason"):
-        assert found[name].fillna(0).tolist() == pytest.approx(expected[name].fillna(0).tolist())
+    assert found["score"].tolist() == pytest.approx(expected["score"].tolist())
+    assert found["outlier"].tolist() == expected["outlier"].tolist()
+    assert found["reason"].dropna().to_dict() == expected["reason"].dropna().to_dict()
