@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import gammaln, stdtrit
+from scipy.special import gammaln, ndtri, stdtrit
 
 from kicviz.arrays import Bools, Floats
 from kicviz.scoring.cells.columns import Numbers, Warp
@@ -14,7 +14,7 @@ from kicviz.scoring.cells.rows import Rows
 
 RANGE_SHARE = 0.9
 _PERCENTILES = np.linspace(0.01, 0.99, 99)
-_TAILS = (3, 5, 9, 30)
+_TAILS = (3, 5, 9, 16, 30)
 _GAINS = 1.12 ** np.arange(-3, 7)
 # The share of cells that the choice of a tail allows to be wrong.
 _WRONG = 0.007
@@ -30,11 +30,16 @@ _OFFSET = 0.3
 
 @dataclass(frozen=True)
 class Forecast:
-    """For each row, a Student distribution on the scale of ``warp``."""
+    """For each row, a Student distribution on the scale of ``warp``.
+
+    ``unsure`` is the share of the variance that comes from blanks and from leverage.
+    """
 
     warp: Warp
     centre: Floats
     spread: Floats
+    unsure: Floats
+    step: float
     tail: float
 
     def log_density(self, x: Floats) -> Floats:
@@ -49,7 +54,9 @@ class Forecast:
         stray = _stray(self.warp(x)) + np.log((1 - _SLIPPED) * self.warp.slope(x))
         # No factor of ten on the first: x is on its column's grid, and so from one true value.
         slipped = np.logaddexp(self.log_density(x * 10), self.log_density(x / 10) - np.log(10))
-        return np.logaddexp(stray, slipped + np.log(_SLIPPED / 2)) - self.log_density(x)
+        # A rounded value stands for all within half a step, and the nearest of them counts most.
+        nearest = x + np.clip(self.warp.back(self.centre) - x, -self.step / 2, self.step / 2)
+        return np.logaddexp(stray, slipped + np.log(_SLIPPED / 2)) - self.log_density(nearest)
 
 
 @dataclass(frozen=True)
@@ -89,22 +96,27 @@ class Amount:
         least = 0.1 * _ROUNDING * column.step * _median(warp.slope(x), w)
         typical = max(_median(np.abs(error), w), least)
         sizes = _log_size(error, value.leverage(U, w), typical)
-        size = Ridge.fit(U, sizes, w, PENALTIES[PENALTIES >= 0.1])
+        size = Ridge.fit(U, sizes, w, PENALTIES[PENALTIES >= 0.1], caution=4)
         projection, weights = design.folded(rotation), rows.by_place(w)
         model = cls(design, warp, column.step, projection, weights, value, size, typical, x[:0])
-        return model._calibrated(y[:, 0], trusted, *model._parts(U, rows, x))
+        return model._calibrated(y[:, 0], trusted, *model._parts(U, rows, x)[:3])
 
     def forecast(self, rows: Rows, x: Floats) -> Forecast:
         """``x`` serves only to take a fitted row out of the fit."""
-        centre, size, fixed = self._parts(self.design.projected(rows, self.projection), rows, x)
-        return Forecast(self.warp, centre, np.hypot(self.gain * size, fixed), self.tail)
+        U = self.design.projected(rows, self.projection)
+        centre, size, fixed, unsure = self._parts(U, rows, x)
+        spread = np.hypot(self.gain * size, fixed)
+        return Forecast(self.warp, centre, spread, unsure, self.step, self.tail)
 
     def quantile(self, forecast: Forecast, share: Floats) -> Floats:
-        shift = np.interp(share, _PERCENTILES, self.percentiles)
+        """By the errors that were met, or by a bell curve as far as the row is unlike theirs."""
+        met = np.interp(share, _PERCENTILES, self.percentiles)
+        bell = ndtri(np.clip(share, _PERCENTILES[0], _PERCENTILES[-1]))
+        shift = met + forecast.unsure * (bell - met)
         return self.warp.back(forecast.centre + forecast.spread * shift)
 
-    def _parts(self, U: Floats, rows: Rows, x: Floats) -> tuple[Floats, Floats, Floats]:
-        """The centre, the size of the error, and the spread that rounding and blanks add."""
+    def _parts(self, U: Floats, rows: Rows, x: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The centre, the error's size, the spread from rounding and blanks, and ``unsure``."""
         y, weights = self.warp(x)[:, None], rows.weights(self.weights)
         centre, leverage = self.value.predict(U, y, weights)[:, 0], self.value.leverage(U, weights)
         own = _log_size(y[:, 0] - centre, leverage, self.typical)
@@ -112,7 +124,9 @@ class Amount:
         size = self.typical * np.maximum(size, _OFFSET / 2) * np.sqrt(1 + leverage)
         rounding = _ROUNDING * self.step * self.warp.slope(self.warp.back(centre))
         doubt = self.design.doubt(rows, self.projection @ self.value.coefficients)
-        return centre, size, np.sqrt(rounding**2 + doubt + 1e-18)
+        fixed = np.sqrt(rounding**2 + doubt + 1e-18)
+        unsure = (size**2 * leverage / (1 + leverage) + doubt) / (size**2 + fixed**2)
+        return centre, size, fixed, unsure
 
     def _calibrated(
         self, y: Floats, trusted: Bools, centre: Floats, size: Floats, fixed: Floats
@@ -121,7 +135,7 @@ class Amount:
         spreads = np.hypot(_GAINS[:, None] * size, fixed)
         t, wrong = (y - centre) / spreads, _WRONG * np.exp(_stray(y)) + 1e-300
         # A few rows cannot show that a tail is light.
-        tails = [tail for tail in _TAILS if tail <= max(len(y) / 3, _TAILS[0])]
+        tails = [tail for tail in _TAILS if tail <= max(len(y) / 15, _TAILS[0])]
         fits = [np.log(np.exp(_student(t, tail)) / spreads + wrong).sum(axis=1) for tail in tails]
         # A heavy tail hides wrong values, so it must fit better by a margin.
         k, g = np.unravel_index(np.argmax(fits + np.log(tails)[:, None]), (len(tails), len(_GAINS)))

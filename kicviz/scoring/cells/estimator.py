@@ -64,6 +64,7 @@ class CellChristoffel(RecordScorer):
 
     def findings(self, records: Records) -> list[Finding | None]:
         """Each row's most suspect cell, whether or not it is flagged. None for a blank row."""
+        check_is_fitted(self)
         found: list[Finding | None] = []
         with one_blas_thread():
             for rows in self._blocks(records):
@@ -75,6 +76,7 @@ class CellChristoffel(RecordScorer):
 
         The other cells are scored with the blamed one set aside.
         """
+        check_is_fitted(self)
         blocks = [np.empty((0, len(records.fields)))]
         with one_blas_thread():
             for rows in self._blocks(records):
@@ -91,6 +93,7 @@ class CellChristoffel(RecordScorer):
 
         The range holds ``RANGE_SHARE`` of true values. A category has none: its ends are NaN.
         """
+        check_is_fitted(self)
         blocks = [np.empty((3, 0))]
         with one_blas_thread():
             for rows in self._blocks(records):
@@ -121,27 +124,21 @@ class CellChristoffel(RecordScorer):
                 f"Each column was checked against the {MAX_PREDICTORS} that say most about it, "
                 f"of the {q - 1} others."
             )
-        return self._scores(self._split(records))
+        return self._score_records(records)
 
     def _score_records(self, records: Records) -> Floats:
-        return self._scores(self._blocks(records))
-
-    def _scores(self, blocks: Iterator[Rows]) -> Floats:
+        blocks = self._blocks(records)
         table = self.table_
         with one_blas_thread():
             scores = [table.scores(rows, table.log_odds(rows)).max(axis=1) for rows in blocks]
         return np.concatenate([np.empty(0), *scores])
 
     def _blocks(self, records: Records) -> Iterator[Rows]:
-        check_is_fitted(self)
         if len(records.fields) != len(self.table_.columns):
             raise KicvizError(
                 f"The fit has {len(self.table_.columns)} columns, but these rows have "
                 f"{len(records.fields)}."
             )
-        return self._split(records)
-
-    def _split(self, records: Records) -> Iterator[Rows]:
         size = max(_BLOCK // sum(column.width + 2 for column in self.table_.columns), 2_048)
         for start in range(0, len(records), size):
             yield self.table_.rows(records.values[start : start + size])

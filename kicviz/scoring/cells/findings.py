@@ -8,7 +8,7 @@ from kicviz.arrays import Bools, Floats, Ints
 from kicviz.records import Finding
 from kicviz.scoring.cells.cell import CategoryCell, NumberCell
 from kicviz.scoring.cells.rows import Rows
-from kicviz.scoring.cells.table import SUSPECT, Table, scores_of
+from kicviz.scoring.cells.table import SURE, SUSPECT, Table, scores_of
 
 _CODES = (-1, 0, *(sign * (10**k - 1) for k in range(2, 8) for sign in (-1, 1)))
 _SHIFTS = 10.0 ** np.array([[-6], [-3], [-2], [-1], [1], [2], [3], [6]])
@@ -17,12 +17,13 @@ _SHIFTS = 10.0 ** np.array([[-6], [-3], [-2], [-1], [1], [2], [3], [6]])
 def describe(table: Table, rows: Rows) -> list[Finding | None]:
     odds = table.log_odds(rows)
     blamed, suspect = table.blame(rows, odds)[0], scores_of(odds).max(axis=1) > SUSPECT
+    sound = _without_second_fault(table, rows, blamed, np.flatnonzero(suspect))
     findings: list[Finding | None] = [None] * len(blamed)
     for j, cell in enumerate(table.cells):
         at = np.flatnonzero((blamed == j) & np.isfinite(odds[:, j]))
         if cell is None or not len(at):
             continue
-        own = rows.take(at)
+        own = sound.take(at)
         expected, low, high = cell.expectations(own)
         moved = cell.column.departs(expected)
         slips, partners = np.full(len(at), "", dtype="U8"), np.full(len(at), -1)
@@ -31,14 +32,32 @@ def describe(table: Table, rows: Rows) -> list[Finding | None]:
         elif suspect[at].any() and not cell.column.is_date:
             odd = np.flatnonzero(suspect[at])
             slips[odd] = _number_slips(cell, own.take(odd), low[odd], high[odd])
-            partners[odd] = _partners(table, cell, own.take(odd), expected[odd], (high - low)[odd])
+            partners[odd] = _partners(
+                table, cell, rows.take(at[odd]), expected[odd], (high - low)[odd]
+            )
         for k, i in enumerate(at):
             ends = float(expected[k]), float(low[k]), float(high[k])
-            finding = Finding(j, *ends, cell.design.context(rows.codes[i], moved[k]), str(slips[k]))
+            finding = Finding(
+                j, *ends, cell.design.context(sound.codes[i], moved[k]), str(slips[k])
+            )
             if partners[k] >= 0:
                 finding = replace(finding, slip="swapped", partner=int(partners[k]))
             findings[i] = finding
     return findings
+
+
+def _without_second_fault(table: Table, rows: Rows, blamed: Ints, at: Ints) -> Rows:
+    """A row that is still suspect without its blamed cell has another: expect nothing from that."""
+    values = rows.values[at]
+    values[np.arange(len(at)), blamed[at]] = np.nan
+    rest = table.rows(values)
+    odds = table.log_odds(rest)
+    still = np.flatnonzero(scores_of(odds).max(axis=1) > SURE)
+    if not len(still):
+        return rows
+    values = rows.values.copy()
+    values[at[still], table.blame(rest.take(still), odds[still])[0]] = np.nan
+    return table.rows(values)
 
 
 def _category_slips(cell: CategoryCell, x: Floats, expected: Floats) -> tuple[np.ndarray, Floats]:

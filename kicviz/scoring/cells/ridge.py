@@ -19,8 +19,18 @@ class Ridge:
     penalty: float
 
     @classmethod
-    def fit(cls, U: Floats, Y: Floats, weights: Floats, penalties: Floats = PENALTIES) -> Self:
-        """Fit (n, t) targets, with the penalty that best predicts each row from the others."""
+    def fit(
+        cls,
+        U: Floats,
+        Y: Floats,
+        weights: Floats,
+        penalties: Floats = PENALTIES,
+        caution: float = 0.0,
+    ) -> Self:
+        """Fit (n, t) targets, with the penalty that best predicts each row from the others.
+
+        A smaller penalty must beat a larger one by ``caution`` times the variance of the errors.
+        """
         squares = U * U
         inverses = 1 / (weights @ squares + penalties[:, None])
         moments = U.T @ (weights[:, None] * Y)
@@ -31,7 +41,8 @@ class Ridge:
             errors = np.array(
                 [((U @ (v[:, None] * moments) - Y) ** 2).sum(axis=1) for v in inverses]
             )
-        best = int(np.argmin(errors / spare**2 @ weights))
+        totals = errors / spare**2 @ weights
+        best = np.flatnonzero(totals <= totals.min() * (1 + caution / weights.sum()))[-1]
         return cls(inverses[best][:, None] * moments, inverses[best], float(penalties[best]))
 
     def predict(self, U: Floats, Y: Floats, weights: Floats) -> Floats:
@@ -42,7 +53,10 @@ class Ridge:
         return fitted
 
     def leverage(self, U: Floats, weights: Floats) -> Floats:
-        """The Christoffel score of the features over n: how far each row is from the others."""
+        """The Christoffel score of the features over n: how far each row is from the others.
+
+        A smaller penalty must beat a larger one by ``caution`` times the variance of the errors.
+        """
         form = self._form(U)
         return form / np.maximum(1 - weights * form, 1e-9)
 

@@ -50,7 +50,11 @@ class Table:
         scores = scores_of(odds).max(axis=1)
         suspects = np.flatnonzero(scores > max(SUSPECT, np.quantile(scores, 0.9)))
         blamed[suspects] = table.blame(sample.take(suspects), odds[suspects])[0]
-        return table._refitted(sample, blamed)
+        # Wrong values may have stretched their columns' fences and scales.
+        sound = values.copy()
+        sound[suspects, blamed[suspects]] = np.nan
+        table = replace(table, columns=_columns(records, sound))
+        return table._refitted(Rows.of(table.columns, values, sample.places), blamed)
 
     def rows(self, values: Floats) -> Rows:
         values = _bounded(values)
