@@ -107,6 +107,7 @@ def _announce(
     own = urlsplit(f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}")
     root = public or own
     path = f"/{root.path.strip('/') or base.strip('/')}".rstrip("/") + "/"
+    path += "review" if query else ""
     url = root._replace(path=path, query=urlencode(query), fragment="").geturl()
     print(f"kicviz is at {url}  (Ctrl+C stops it)", flush=True)
     if not no_browser:

@@ -36,7 +36,7 @@ class Group:
 
 
 def find_groups(run: Run) -> list[Group]:
-    """The largest groups, from the largest. A finding that is like no other is in none."""
+    """A few groups, the gravest first. A finding that is like no other is in none."""
     fields, values = run.records.fields, run.records.values
     left = {index: reason.finding for index, reason in run.reasons.items()}
     causes: dict[str, list[int]] = defaultdict(list)
@@ -45,8 +45,12 @@ def find_groups(run: Run) -> list[Group]:
         if len(rows) >= _FEWEST:
             causes[f"{fields[column].name} is {spell(fields[column], value)}"] = rows
             left = {index: own for index, own in left.items() if values[index, column] != value}
+    misfits: dict[int, list[int]] = defaultdict(list)
     for index, finding in left.items():
-        causes[_cause(fields, values[index], finding)].append(index)
+        cause = _slip(fields, finding)
+        (causes[cause] if cause else misfits[finding.column]).append(index)
+    for rows in misfits.values():
+        causes[_misfit(fields, values[rows], [left[index] for index in rows])] = rows
 
     ranks = run.ranking.ranks
     groups = [
@@ -58,7 +62,8 @@ def find_groups(run: Run) -> list[Group]:
     # The worst findings keep their group, however many milder ones there are.
     worst, others = groups[: MOST_GROUPS // 2], groups[MOST_GROUPS // 2 :]
     others.sort(key=lambda group: -len(group.indices))
-    return sorted([*worst, *others][:MOST_GROUPS], key=lambda group: -len(group.indices))
+    kept = [*worst, *others][:MOST_GROUPS]
+    return sorted(kept, key=lambda group: np.median(ranks[group.indices]))
 
 
 def _shared_values(run: Run) -> Iterator[tuple[int, float]]:
@@ -75,16 +80,23 @@ def _shared_values(run: Run) -> Iterator[tuple[int, float]]:
     return ((column, value) for _, column, value in sorted(found))
 
 
-def _cause(fields: tuple[Field, ...], row: Floats, finding: Finding) -> str:
+def _slip(fields: tuple[Field, ...], finding: Finding) -> str | None:
     field = fields[finding.column]
     if finding.slip == "combination":
         return "no single value stands out"
     if finding.partner is not None:
         first, second = (fields[j].name for j in sorted((finding.column, finding.partner)))
         return f"{first} and {second} look swapped"
-    if finding.slip in _SLIPS:
-        return f"{field.name} {_SLIPS[finding.slip]}"
-    if field.kind == "category":
-        return f"{field.name} does not fit the rest of the row"
-    words = ("earlier", "later") if field.kind == "date" else ("lower", "higher")
-    return f"{field.name} is {words[bool(row[finding.column] > finding.expected)]} than expected"
+    return f"{field.name} {_SLIPS[finding.slip]}" if finding.slip in _SLIPS else None
+
+
+def _misfit(fields: tuple[Field, ...], rows: Floats, findings: list[Finding]) -> str:
+    """The side that all of one column's blamed values are on, or what they clash with."""
+    column = findings[0].column
+    field, above = fields[column], rows[:, column] > [own.expected for own in findings]
+    if field.kind != "category" and len(set(above)) == 1:
+        words = ("earlier", "later") if field.kind == "date" else ("lower", "higher")
+        return f"{field.name} is {words[bool(above[0])]} than expected"
+    leaned_on = Counter(j for own in findings for j in own.context).most_common(2)
+    names = [fields[j].name for j, times in sorted(leaned_on) if 2 * times > len(findings)]
+    return f"{field.name} does not fit {' and '.join(names) or 'the rest of the row'}"

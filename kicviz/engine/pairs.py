@@ -59,15 +59,18 @@ def pair(key: str, dataset: Dataset, names: Names, marked: Ints) -> Pair:
 
     def compute() -> Pair:
         plane = pair_map(dataset, *names)
-        rows = np.union1d(sample_rows(plane.points, MOST_DRAWN), marked).astype(np.intp)
-        points, is_marked = plane.points[rows], np.isin(rows, marked)
-        units = [
-            _unit(own, is_marked, axis) for own, axis in zip(points.T, plane.axes, strict=True)
-        ]
-        return Pair(plane, rows, is_marked, Exact(points, is_marked, np.array(units)))
+        return pair_on(plane, sample_rows(plane.points, MOST_DRAWN), marked)
 
     lane = jobs.lane_for(dataset.X[:, :2])
     return _pairs.get((key, names, fingerprint(np.sort(marked))), compute, lane)
+
+
+def pair_on(plane: Map, rows: Ints, marked: Ints) -> Pair:
+    """The picture of ``rows`` and the ``marked`` rows, on a map that has axes."""
+    rows = np.union1d(rows, marked).astype(np.intp)
+    points, is_marked = plane.points[rows], np.isin(rows, marked)
+    units = [_unit(own, is_marked, axis) for own, axis in zip(points.T, plane.axes, strict=True)]
+    return Pair(plane, rows, is_marked, Exact(points, is_marked, np.array(units)))
 
 
 def best_pairs(

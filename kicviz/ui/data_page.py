@@ -1,4 +1,4 @@
-"""The Data page: take a file, show how it was read, and go on to Explore."""
+"""The Data page: take a file, show how it was read, and go on to Review."""
 
 import pandas as pd
 import streamlit as st
@@ -10,8 +10,9 @@ from kicviz.data.preparation import prepare_for
 from kicviz.scoring.methods import METHODS
 from kicviz.ui import url
 from kicviz.ui.data_controls import choose_columns, show_preparation, show_reading, show_roles
-from kicviz.ui.navigation import just_arrived, open_explore
+from kicviz.ui.navigation import just_arrived, open_review
 from kicviz.ui.own_file import Upload
+from kicviz.ui.saved_detector import offer_detector
 from kicviz.ui.store import HOURS_KEPT
 from kicviz.ui.text import heading, literal
 from kicviz.ui.uploads import forget_upload, held_upload, show_absence, show_refusal, show_uploader
@@ -25,7 +26,9 @@ _FORGET = (
 
 def show_data_page() -> None:
     upload = held_upload()
-    if upload is None or (not just_arrived() and st.session_state.get("replacing") == upload.owner):
+    if just_arrived():
+        _set_replacing(st.session_state.pop("replace_on_arrival", ""))
+    if upload is None or st.session_state.get("replacing") == upload.owner:
         _welcome(upload)
         return
     _set_replacing("")
@@ -74,7 +77,7 @@ def _show_summary(upload: Upload) -> None:
             icon_position="right",
             disabled=upload.problem is not None,
         ):
-            open_explore(data="upload", **upload.link_parameters())
+            open_review(data="upload", **upload.link_parameters())
     show_refusal()
     if upload.problem:
         st.error(literal(upload.problem))
@@ -85,6 +88,7 @@ def _show_summary(upload: Upload) -> None:
     used = count(p, "feature") + f" and {count(others, 'other column')}" * bool(others)
     notes = "".join(f"\n- {literal(note)}" for note in prepared.notes)
     st.info(f"**{count(n, 'row')} will be scored on {used}.**{notes}")
+    offer_detector(upload)
 
 
 def _show_preview(contents: Contents, names: list[str]) -> None:

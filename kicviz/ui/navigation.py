@@ -7,7 +7,7 @@ import streamlit as st
 from kicviz.paths import APP_ROOT
 from kicviz.ui.internals import Page
 
-_PAGES = ("explore", "data", "tune", "learn", "benchmark")
+_PAGES = ("review", "explore", "data", "tune", "learn", "benchmark")
 
 
 def page(name: str) -> Page:
@@ -32,3 +32,8 @@ def just_arrived() -> bool:
 def open_explore(**parameters: object) -> NoReturn:
     """Go to Explore with these URL parameters, keeping the visitor's session."""
     st.switch_page(page("explore"), query_params={k: str(v) for k, v in parameters.items()})
+
+
+def open_review(**parameters: object) -> NoReturn:
+    """Go to Review in the same way."""
+    st.switch_page(page("review"), query_params={k: str(v) for k, v in parameters.items()})

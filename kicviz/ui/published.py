@@ -1,31 +1,39 @@
-"""The scenes that browsers may ask about: those that some visitor's session is showing."""
+"""What browsers may ask about: the scenes and tables that some visitor's session is showing."""
 
 import threading
+from typing import TypeVar, cast
 from weakref import WeakValueDictionary
 
 import streamlit as st
 
-from kicviz.engine.scene import Scene
+from kicviz.view.questions import Subject
 
-_scenes: WeakValueDictionary[str, Scene] = WeakValueDictionary()
+S = TypeVar("S", bound=Subject)
+
+_subjects: WeakValueDictionary[str, Subject] = WeakValueDictionary()
 _lock = threading.Lock()
 
 
-def publish(scene: Scene) -> Scene:
-    """Keep ``scene`` open for as long as this session shows it. Equal keys share one scene."""
+def publish(subject: S, place: str = "scene") -> S:
+    """Keep ``subject`` open while this session shows it in ``place``. Equal keys share one."""
     with _lock:
-        shared = _scenes.setdefault(scene.key, scene)
-    st.session_state["scene"] = shared
-    return shared
+        shared = _subjects.setdefault(subject.key, subject)
+    st.session_state[place] = shared
+    return cast(S, shared)
 
 
-def find(key: str) -> Scene | None:
+def shown() -> Subject | None:
+    """What this session's page last showed."""
+    return st.session_state.get("scene")
+
+
+def find(key: str) -> Subject | None:
     with _lock:
-        return _scenes.get(key)
+        return _subjects.get(key)
 
 
 def withdraw(owner: str) -> None:
-    """Stop answering for the scenes whose key starts with ``owner``."""
+    """Stop answering for whatever has a key that starts with ``owner``."""
     with _lock:
-        for key in [key for key in _scenes if key.startswith(owner)]:
-            _scenes.pop(key, None)
+        for key in [key for key in _subjects if key.startswith(owner)]:
+            _subjects.pop(key, None)

@@ -14,10 +14,14 @@ from kicviz.ui import url
 from kicviz.ui.charts import show_chart
 from kicviz.ui.explorer import ask_for_picture
 from kicviz.ui.exports import show_downloads
+from kicviz.ui.file_link import PREFIX
 from kicviz.ui.leaders import choose_selected, show_leaders
+from kicviz.ui.navigation import open_review
+from kicviz.ui.opening import data_name
 from kicviz.ui.text import show_notes
 from kicviz.ui.why import show_why
 from kicviz.view import settings
+from kicviz.view.review import BROUGHT
 from kicviz.view.settings import Query
 
 _TABS = {"top": "Top k", "why": "Why", "scores": "Scores", "download": "Download"}
@@ -33,7 +37,8 @@ def show_tabs(fits: Sequence[Fit], query: Query) -> None:
         name = "why" if len(selection) else "top"
     with st.container(key="findings"):
         # st.tabs would scroll the page, away from the panels, whenever a selection opened a tab.
-        st.segmented_control(
+        bar = st.container(horizontal=True, horizontal_alignment="distribute")
+        bar.segmented_control(
             "Findings",
             list(_TABS),
             format_func=_TABS.__getitem__,
@@ -41,6 +46,8 @@ def show_tabs(fits: Sequence[Fit], query: Query) -> None:
             label_visibility="collapsed",
             **url.bind("tab", name),
         )
+        with bar:
+            _offer_review(fits, query)
         with st.spinner("Scoring…", show_time=True):
             served = _served(fits)
         if not served:
@@ -61,6 +68,17 @@ def show_tabs(fits: Sequence[Fit], query: Query) -> None:
             for fit in served
             if (note := fit.outcome.ranking.tie_note(k))
         )
+
+
+def _offer_review(fits: Sequence[Fit], query: Query) -> None:
+    """Take one panel's settings to Review, which always scores on all features."""
+    scene, names = fits[0].scene, {fit.panel.label: fit.panel.name for fit in fits}
+    if label := st.menu_button("Review the rows of", list(names), icon=":material/checklist:"):
+        left = ("d", "sigma") if scene.on_map else ()  # These mean something else on a map.
+        link = {name: query[name] for name in BROUGHT if name in query and name not in left}
+        link |= {name: value for name, value in query.items() if name.startswith(PREFIX)}
+        link["k"] = str(int(settings.read_sliders(scene, query)["k"]))
+        open_review(**link | {"data": data_name(query), "panel": names[label]})
 
 
 def _served(fits: Sequence[Fit]) -> list[Fit]:

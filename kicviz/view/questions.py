@@ -1,17 +1,29 @@
-"""What a view may ask its host, by name. A host finds the scene and carries the answer.
+"""What a view may ask its host, by name. A host finds the subject and carries the answer.
 
 A ``KicvizError`` is an answer too: the host sends ``{"error": message}``.
 """
 
 from collections.abc import Callable
+from typing import Any
 
+from kicviz.engine.judged import Judged
+from kicviz.engine.review import OpenTable
 from kicviz.engine.scene import Scene
-from kicviz.view import frames
+from kicviz.view import frames, review_questions
 from kicviz.view.packing import Answer
 from kicviz.view.settings import Query
 
-QUESTIONS: dict[str, Callable[[Scene, Query], Answer]] = {
+Subject = Scene | OpenTable | Judged
+
+QUESTIONS: dict[str, Callable[[Any, Query], Answer]] = {
     "points": frames.points,
     "frame": frames.frame,
     "row": frames.row,
+    "findings": review_questions.findings,
+    "mark": review_questions.mark,
+    "groups": review_questions.groups,
+    "column": review_questions.column,
+    "record": review_questions.record,
+    "fault": review_questions.fault,
+    "download": review_questions.download,
 }

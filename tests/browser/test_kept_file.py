@@ -110,11 +110,12 @@ def test_the_commands_file_opens_with_its_key_and_gives_way_to_an_upload(
 ):
     monkeypatch.setenv("STREAMLIT_SERVER_BASE_URL_PATH", "lab")
     with started(tmp_path, "--host", "0.0.0.0") as printed:
-        assert "/lab/?data=upload&key=" in printed
-        visit(page, printed)
+        assert "/lab/review?data=upload&key=" in printed
+        page.goto(printed)
+        expect_text(page, " of 40")
         assert "key=" not in page.url
         page.reload()
-        expect_text(page, "A.csv: 40 rows")
+        expect(page.get_by_role("combobox", name="Data")).to_contain_text("A.csv")
         with browser.new_context() as other:
             stranger = other.new_page()
             stranger.goto(page.url)

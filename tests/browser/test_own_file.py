@@ -53,7 +53,7 @@ def test_a_semicolon_file_is_scored_explained_and_downloaded(server, page, brows
     page.mouse.click(*place)
     expect_in_url(page, f"rows={ODD}")
     page.get_by_role("button", name="See why").click()
-    expect(page.get_by_text("Säure adds most to its score")).to_be_in_viewport()
+    expect(page.locator(".reason").get_by_text("Säure is 19.")).to_be_in_viewport()
 
     page.get_by_role("radio", name="Download").click()
     with page.expect_download() as download:

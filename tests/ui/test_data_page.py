@@ -25,6 +25,10 @@ def control(elements, label):
     return next(element for element in elements if element.label == label)
 
 
+def asks_for_a_file(app):
+    return any(button.label == "Try an example" for button in app.button)
+
+
 def dataset(app):
     assert not app.error
     return app.session_state["upload"].dataset
@@ -35,7 +39,7 @@ def test_the_example_is_ready_to_score():
     assert "400 rows will be scored on 5 features" in app.info[0].value
     assert control(app.selectbox, "depot").value == "colour"
     assert app.dataframe[0].value["price"].iloc[0].startswith("£")
-    assert control(app.button, "Choose another file").click().run().file_uploader
+    assert asks_for_a_file(control(app.button, "Choose another file").click().run())
 
 
 def test_a_category_is_also_checked_until_it_is_ignored():
@@ -121,7 +125,7 @@ def test_many_columns_are_searched_and_changed_together():
 
 def test_another_visitor_does_not_get_the_upload():
     assert dataset(upload(SEMICOLONS))
-    assert visit().file_uploader
+    assert asks_for_a_file(visit())
 
 
 @pytest.mark.parametrize(("key", "opens"), [("secret", True), ("guess é", False), ("", False)])
@@ -130,7 +134,7 @@ def test_the_commands_file_needs_its_key(tmp_path, monkeypatch, key, opens):
     monkeypatch.setenv("KICVIZ_FILE", str(tmp_path / "x.csv"))
     monkeypatch.setenv("KICVIZ_FILE_KEY", "secret")
     app = visit(key=key)
-    assert (bool(app.dataframe), bool(app.file_uploader)) == (opens, not opens)
+    assert (bool(app.dataframe), asks_for_a_file(app)) == (opens, not opens)
 
 
 def test_if_the_commands_file_has_gone_another_is_asked_for(tmp_path, monkeypatch):
