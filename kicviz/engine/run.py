@@ -20,12 +20,13 @@ from kicviz.engine.checking import sort_keys
 from kicviz.engine.findings import Reason, findings_frame
 from kicviz.engine.fitted import Fitted, stricter, threshold_rule
 from kicviz.engine.ranking import Ranking, default_top, rank
-from kicviz.engine.reranking import marked_apart
+from kicviz.engine.reranking import Reranker
 from kicviz.errors import KicvizError
 from kicviz.lazy import lazy
 from kicviz.scoring.base import RecordScorer, Scorer
 from kicviz.scoring.baselines.influence import INF
 from kicviz.scoring.baselines.wrapped import IForest
+from kicviz.scoring.cells import CellChristoffel
 from kicviz.scoring.methods import Method
 from kicviz.scoring.ordering import canonical_order
 
@@ -78,7 +79,7 @@ class Run:
     def recut(self, top: int | None = None, strictness: float | None = None) -> "Run":
         """The same fit, with other rows flagged."""
         other = copy.copy(self)
-        for name in ("fitted", "reasons"):
+        for name in ("fitted", "reasons", "_reranker"):
             vars(other).pop(name, None)
         if strictness is not None:
             other.model = stricter(self.model, strictness)
@@ -116,7 +117,14 @@ class Run:
 
     def reranked(self, marks: Mapping[int, bool]) -> Ints:
         """All indices, given marks by index: the true outliers, the unmarked, the false alarms."""
-        return marked_apart(self.ranking.order, marks)
+        return self._reranker(marks) if marks else self.ranking.order
+
+    @lazy
+    def _reranker(self) -> Reranker:
+        records, ranking = self.records, self.ranking
+        if isinstance(self.model, CellChristoffel):
+            return Reranker.of_cells(records, ranking, self.flags, self.reasons, self.fitted)
+        return Reranker.of_rows(records, ranking)
 
     def findings(
         self, explain: bool = True, marks: Mapping[int, bool] | None = None
