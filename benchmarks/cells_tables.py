@@ -82,7 +82,11 @@ def _mistake(how: str, old: float, column: pd.Series, rng: Rng) -> object:
         if len(places) > 1:
             text[places[0]], text[places[1]] = text[places[1]], text[places[0]]
         return float("".join(text))
-    factors = {"ten": [10, 0.1], "sign": [-1], "unit": [2.54, 1 / 2.54, 2.205, 1 / 2.205, 1000]}
+    factors: dict[str, list[float]] = {
+        "ten": [10, 0.1],
+        "sign": [-1],
+        "unit": [2.54, 1 / 2.54, 2.205, 1 / 2.205, 1000],
+    }
     return -999.0 if how == "-999" else float(f"{old * rng.choice(factors[how]):.10g}")
 
 

@@ -96,7 +96,7 @@ class Amount:
         least = 0.1 * _ROUNDING * column.step * _median(warp.slope(x), w)
         typical = max(_median(np.abs(error), w), least)
         sizes = _log_size(error, value.leverage(U, w), typical)
-        size = Ridge.fit(U, sizes, w, PENALTIES[PENALTIES >= 0.1], caution=4)
+        size = Ridge.fit(U, sizes, w, PENALTIES[PENALTIES >= 0.1], caution=2)
         projection, weights = design.folded(rotation), rows.by_place(w)
         model = cls(design, warp, column.step, projection, weights, value, size, typical, x[:0])
         return model._calibrated(y[:, 0], trusted, *model._parts(U, rows, x)[:3])

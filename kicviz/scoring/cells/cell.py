@@ -99,7 +99,11 @@ class NumberCell:
             np.where(ends[1] > most + far, np.inf, most),
         )
         ends = ends if column.signed else np.maximum(ends, 0)
-        ends = ends if column.decimals is None else np.round(ends, column.decimals) + 0.0
+        if column.decimals is not None:
+            # Rounding both ends to the nearest value would hold more than the stated share.
+            inward = np.array([[0], [0.3], [-0.3]]) * 10.0**-column.decimals
+            ends = np.round(ends + inward, column.decimals) + 0.0
+            ends[1], ends[2] = np.minimum(ends[1], ends[0]), np.maximum(ends[2], ends[0])
         return ends[0], ends[1], ends[2]
 
 

@@ -12,7 +12,6 @@ from kicviz.scoring.cells.rows import Rows, feature_spans
 
 MAX_PREDICTORS = 12
 _LANDMARKS = 64
-_PROBES = 40
 # The constant feature is large, so that the penalty spares it.
 _CONSTANT = 30.0
 # The kernel falls to a half at a squared distance of 1 / _SHARPNESS, in units of central range.
@@ -30,7 +29,7 @@ class Design:
     numeric, mean, covariance : which are numbers, and their moments, for filling in blanks.
     spans, edges : where their features are among all columns', and where each one's start.
     slant, reach : the weight of each such feature as it is, and in the kernel's distance.
-    probes, probe_features : the codes and features of a few rows, with their blanks filled in.
+    probes, probe_features : the landmarks' codes and features, with their blanks filled in.
     landmarks : the centres of the kernel.
     whitening : takes kernel values to Nyström features.
     """
@@ -89,8 +88,8 @@ class Design:
         keep = values > 1e-7 * values[-1]
         return replace(
             design,
-            probes=codes[:_PROBES],
-            probe_features=features[:_PROBES],
+            probes=codes,
+            probe_features=features,
             landmarks=landmarks,
             whitening=vectors[:, keep] / np.sqrt(values[keep]),
         )
@@ -129,8 +128,8 @@ class Design:
             return doubt
         patterns, which = _patterns(blank[gappy])
         whole, moves = self._expanded(self.probe_features) @ slopes, []
-        for start in range(0, len(patterns), 50):
-            holed = np.where(patterns[start : start + 50, None], np.nan, self.probes)
+        for start in range(0, len(patterns), 32):
+            holed = np.where(patterns[start : start + 32, None], np.nan, self.probes)
             features = np.tile(self.probe_features, (len(holed), 1))
             guess = (
                 self._expanded(self._filled(holed.reshape(len(features), -1), features)[1]) @ slopes

@@ -35,8 +35,8 @@ class Rows:
     def take(self, at: Ints | Bools) -> Self:
         if at.dtype == bool and at.all():
             return self
-        tall = (np.asfortranarray(part[at]) for part in (self.values, self.codes, self.features))
-        return type(self)(*tall, self.places[at])
+        codes, features = np.asfortranarray(self.codes[at]), np.asfortranarray(self.features[at])
+        return type(self)(self.values[at], codes, features, self.places[at])
 
     def weights(self, of_sample: Floats) -> Floats:
         """Each row's weight in a fit, from that fit's ``by_place``."""

@@ -26,7 +26,7 @@ def misspellings(names: Sequence[str], counts: Ints) -> Ints:
         if counts[c] >= _RARER:
             for variant, limit in _variants(names[c]):
                 variants.setdefault(variant, (c, min(limit, counts[c] / _RARER)))
-    for rare in np.flatnonzero(counts * _RARER <= counts.max()) if variants else ():
+    for rare in np.flatnonzero(counts * _RARER <= counts.max()).tolist() if variants else ():
         plain = "".join(_words(names[rare]))
         letters = [i for i, letter in enumerate(plain[:_MAX_LENGTH]) if letter.isalpha()]
         for key in (plain, *(plain[:i] + _ANY + plain[i + 1 :] for i in letters)):
