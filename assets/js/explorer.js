@@ -7,14 +7,15 @@ import { listen } from "./gestures.js";
 import { paintPoints, pointRadius } from "./marks.js";
 import { Panel, topOf } from "./panel.js";
 import { savePicture } from "./picture.js";
-import { floats, integers, Latest, octets, spell } from "./requests.js";
+import { PointLoader, whereIs } from "./points.js";
+import { spell } from "./requests.js";
 import { Slider } from "./sliders.js";
 import { SCORE } from "./state.js";
 import { Tools } from "./tools.js";
 import { Tooltip } from "./tooltip.js";
 
 /** @import { Square } from "./geometry.js" */
-/** @import { Answer, Host } from "./mount.js" */
+/** @import { Host } from "./mount.js" */
 /** @import { ExplorerData, Points, State } from "./state.js" */
 /** @import { Theme } from "./theme.js" */
 
@@ -28,10 +29,7 @@ export default class Explorer {
   panels = [];
   /** @type {Slider[]} */
   sliders = [];
-  /** @type {Points | null} */
-  #loaded = null;
-  #pointRequests;
-  #pointsAsked = "";
+  #loader;
   #layer = new Layer();
   #tooltip;
   #preview = false;
@@ -44,7 +42,10 @@ export default class Explorer {
     this.root = root;
     this.host = host;
     this.#tooltip = new Tooltip(host.ask);
-    this.#pointRequests = new Latest(host.ask, "points", (answer) => this.#receivePoints(answer));
+    this.#loader = new PointLoader(host.ask, (error) => {
+      if (error) for (const panel of this.panels) panel.message.textContent = error;
+      this.#redraw();
+    });
     this.tools = new Tools(this);
     this.sliderBar = el("div", { class: "sliders" });
     this.grid = el("div", { class: "panels" });
@@ -73,8 +74,7 @@ export default class Explorer {
       this.sliderBar.replaceChildren(...this.sliders.map((slider) => slider.element));
     }
     if (newScene || !same(data.panels, old.panels)) this.#buildPanels(newScene);
-    if (newScene) this.#loaded = null;
-    if (!this.#loaded && !this.#pointRequests.busy) this.#pointsAsked = "";
+    this.#loader.retry();
     this.root.dataset.mode = data.mode;
     for (const panel of this.panels) panel.frames.retry();
     this.#refresh();
@@ -87,7 +87,7 @@ export default class Explorer {
     clearTimeout(this.#timers.report);
     clearTimeout(this.#timers.refresh);
     cancelAnimationFrame(this.#timers.redraw);
-    this.#pointRequests.abort();
+    this.#loader.close();
     for (const panel of this.panels) panel.frames.close();
   }
 
@@ -105,7 +105,7 @@ export default class Explorer {
     const legend = { title: "", names: [], colours: this.theme.classes };
     return xy?.length
       ? { xy, rows: new Int32Array(), groups: new Uint8Array(xy.length / 2), legend }
-      : this.#loaded;
+      : this.#loader.points;
   }
 
   /** A step of a gesture. @param {Partial<State>} changes */
@@ -191,20 +191,12 @@ export default class Explorer {
       const options = { colours: points.legend.colours, lasso: state.lasso, view, side, ratio, radius };
       paintPoints(this.#layer.canvas, { ...points, ...options });
     }
-    const selected = (state.rows ?? []).flatMap((row) => this.#whereIs(row, points));
+    const sets = [points, ...this.panels.flatMap((panel) => panel.frame?.leaders ?? [])];
+    const selected = (state.rows ?? []).flatMap((row) => whereIs(row, sets));
     const [layer, marked] = [this.#layer.canvas, data.mode !== "probe"];
     const stage = { points, state, theme, view, side, ratio, radius, layer, selected, marked };
     for (const panel of this.panels) panel.draw(stage, this.#span(panel));
     this.tools.show(stage);
-  }
-
-  /** @param {number} row @param {Points} points */
-  #whereIs(row, points) {
-    for (const { rows, xy } of [points, ...this.panels.flatMap((p) => p.frame?.leaders ?? [])]) {
-      const i = rows.indexOf(row);
-      if (i >= 0) return [xy[2 * i], xy[2 * i + 1]];
-    }
-    return [];
   }
 
   /** The levels of all panels that share this one's colours. @param {Panel} panel */
@@ -232,13 +224,6 @@ export default class Explorer {
     this.root.dataset.count = String(this.panels.length);
   }
 
-  /** @param {Answer} answer */
-  #receivePoints({ xy, rows, groups, legend, error }) {
-    if (error) for (const panel of this.panels) panel.message.textContent = error;
-    else this.#loaded = { xy: floats(xy), rows: integers(rows), groups: octets(groups), legend };
-    this.#redraw();
-  }
-
   /** The named parts of the state, as a query. @param {string[]} names @param {object} [extra] */
   #query(names, extra) {
     const parts = Object.fromEntries(names.map((name) => [name, this.state[name]]));
@@ -254,12 +239,7 @@ export default class Explorer {
   }
 
   #refresh() {
-    const points = this.#query(["colour"]);
-    if (JSON.stringify(points) !== this.#pointsAsked) {
-      this.#pointsAsked = JSON.stringify(points);
-      this.#pointRequests.abort();
-      this.#pointRequests.ask(points);
-    }
+    this.#loader.want(this.#query(["colour"]));
     const colour = this.state.colour === SCORE ? SCORE : "";
     const picture = this.#query(["view", this.data.onMap ? "probe" : "k"], { colour });
     for (const panel of this.panels) {

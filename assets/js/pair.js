@@ -60,7 +60,12 @@ export class PairPicture {
     });
   }
 
-  /** Cheap to call again with the same `data`. @param {PairData} data @param {Theme} theme @param {Emphasis} emphasis */
+  /**
+   * Cheap to call again with the same `data`.
+   * @param {PairData} data
+   * @param {Theme} theme
+   * @param {Emphasis} emphasis
+   */
   show(data, theme, emphasis = {}) {
     if (this.#given.stale(data) || !this.data) this.data = decode(data);
     const shown = this.data;

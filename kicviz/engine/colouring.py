@@ -44,7 +44,7 @@ def colouring(dataset: Dataset, rows: Ints, by: str | None = None) -> Colouring:
         return Colouring(np.zeros(len(rows), dtype=np.intp))
 
     own = variable(dataset, by)
-    values = own.values[rows]
+    values = own.values  # Of all rows, so that every picture has the same groups.
     blank = np.isnan(values)
     distinct, counts = np.unique(values[~blank], return_counts=True)
     fits = len(distinct) + blank.any() <= MOST_GROUPS
@@ -60,7 +60,7 @@ def colouring(dataset: Dataset, rows: Ints, by: str | None = None) -> Colouring:
     if rest := bool(left.any()):
         groups[left] = len(names)
         names.append("blank" if blank[left].all() else "other")
-    return Colouring(groups, tuple(names), by, ordered, rest)
+    return Colouring(groups[rows], tuple(names), by, ordered, rest)
 
 
 def _texts(own: Variable, values: np.ndarray, digits: int) -> list[str]:

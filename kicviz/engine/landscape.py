@@ -1,4 +1,4 @@
-"""Level sets on a plane, for rows that were scored on all their features. See docs/explore.md.
+"""Level sets on a plane, for rows that were scored on all their features. See docs/landscapes.md.
 
 Both kinds of landscape have a line round the ordinary rows, and say which rows lie outside it.
 """
@@ -14,7 +14,8 @@ from kicviz.arrays import Bools, Floats
 from kicviz.engine.plane import View
 from kicviz.scoring.kic import KernelInverseChristoffel
 
-STRAY_SHARE = 0.02  # Of the ordinary rows, at most this share lies outside the line.
+# Of the ordinary rows, at most this share lies outside the line, and at most this many.
+STRAY_SHARE, _MOST_STRAYS = 0.02, 100
 
 # A smoothed landscape's two Gaussians: each one's width, in gaps between rows, and its weight.
 _KERNEL = ((0.33, 1.0), (1.4, 0.02))
@@ -48,8 +49,8 @@ def levels_by_rank(scores: Floats) -> Floats:
 
 
 def _cut(levels: Floats) -> float:
-    """The lowest level that at most ``STRAY_SHARE`` of ``levels`` exceed."""
-    return float(np.quantile(levels, 1 - STRAY_SHARE, method="higher"))
+    """The lowest level that only the strays exceed."""
+    return float(np.sort(levels)[-1 - min(int(STRAY_SHARE * len(levels)), _MOST_STRAYS)])
 
 
 class Smoothed(Landscape):
@@ -57,7 +58,7 @@ class Smoothed(Landscape):
 
         f(x) = (Σ wᵢ(x) levelᵢ + ε highest) / (Σ wᵢ(x) + ε)
 
-    The line lies at a level that 98% of the unmarked rows stay under, both in their own levels and
+    The line lies at a level that nearly all unmarked rows stay under, both in their own levels and
     as drawn. Without the first condition, it would circle any lone marked row.
     """
 

@@ -107,7 +107,7 @@ def _unit(places: Floats, marked: Bools, axis: Axis) -> float:
     """The ordinary rows' spread, but no less than a picture can show, nor more than a category."""
     spread = max(float(np.std(places if marked.all() else places[~marked])), np.ptp(places) / 40)
     if axis.field.kind == "category":
-        spread = min(spread, 0.5 / axis.spread)
+        spread = min(spread, max(0.5 / axis.spread, np.ptp(places) / 120))
     return spread or 1.0
 
 

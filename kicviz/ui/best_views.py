@@ -50,8 +50,8 @@ def show_best_views(scene: Scene, panels: Sequence[Panel], query: Query) -> None
         st.info(literal(f"{label} has no top k here. {error}"))
         return
     summary.markdown(
-        f"Together these show **{views['together']:,} of {label}'s top {len(top):,}** on all "
-        "features. Click one to make it the axes."
+        f"Together these show **{views['together']:,} of the top {len(top):,}** by {label} on "
+        "all features. Click one to make it the axes."
     )
     mount("pairs", views, key="best_views", on_event=choose)
     st.caption("The level sets are KIC-RBF's on the two columns, fitted without the ringed rows.")

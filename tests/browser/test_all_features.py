@@ -73,7 +73,7 @@ def test_the_landscape_follows_the_sliders_and_the_zoom_but_not_the_colour(serve
 def test_a_best_view_becomes_the_axes_and_is_exported(server, page, tmp_path):
     open_parcels(page, server, "panels=ic:1&k=5&tab=download")
     page.get_by_role("button", name="Best views").click()
-    expect(page.get_by_role("dialog")).to_contain_text("5 of IC (d = 1)'s top 5")
+    expect(page.get_by_role("dialog")).to_contain_text("5 of the top 5 by IC (d = 1)")
     page.get_by_role("button", name=f"{MARKUP} against length 5 of the top 5").click()
     expect(page.get_by_role("dialog")).to_have_count(0)
     expect_in_url(page, "x=length")

@@ -7,12 +7,14 @@ from playwright.sync_api import expect
 
 from kicviz import load_dataset
 from kicviz.engine.maps import MapSettings, make_map
+from kicviz.engine.pairs import pair
 from kicviz.engine.panels import Fit
 from kicviz.engine.scene import Scene
 from kicviz.plots.level_sets import level_sets_html
 from kicviz.view import palette, settings
 from kicviz.view.assets import SCRIPTS
 from kicviz.view.explorer import explorer_data, link_changes
+from kicviz.view.pictures import pair_picture, spot
 from tests.browser.driving import panel, picture_of, pixels_of, red_line, slider
 from tests.browser.hosting import host
 
@@ -88,3 +90,37 @@ def test_the_canvas_and_the_exported_figure_draw_the_same_bands(page, scene):
     exported = shares(pixels_of(page.locator(".nsewdrag")), "light")
     assert exported.min() > 0.005
     np.testing.assert_allclose(on_canvas, exported, atol=0.015)
+
+
+def test_a_pair_picture_greys_rows_out_marks_the_expected_value_and_picks_rows(page, scene):
+    def count(colour):
+        pixels = pixels_of(page.locator(".pair .plot"))
+        return (np.abs(pixels - ImageColor.getrgb(colour)).max(axis=2) < 30).sum()
+
+    shown = pair("moons", scene.dataset, ("x", "y"), np.array([499]))
+    picture, place = pair_picture(scene.dataset, shown), spot(shown, 499, expected=0.0)
+    host(page, "gallery", {"rows": {}, "lists": []}, scene)
+    page.evaluate(
+        """async ([data, palette]) => {
+            const { PairPicture } = await import("./pair.js");
+            const { themeOf } = await import("./theme.js");
+            const picture = new PairPicture((row) => events.push(row));
+            picture.element.style.width = "500px";
+            document.body.prepend(picture.element);
+            window.show = (emphasis) => picture.show(data, themeOf({}, palette), emphasis);
+            show();
+        }""",
+        [picture, palette.FOR_VIEWS],
+    )
+    blue = count(palette.CLASSES[0])
+    page.evaluate("(spot) => show({ spot, grey: (row) => row < 500 })", place)
+    assert count(palette.CLASSES[0]) < blue / 20
+
+    plot, view = page.locator(".pair .plot"), picture["field"]["view"]
+    side = plot.bounding_box()["width"]
+    (left, top), (across, down) = (
+        side / 2 * (1 + np.subtract(at, view[:2]) * (1, -1) / view.radius) for at in place.values()
+    )
+    assert tuple(pixels_of(plot)[int(down), int(across)]) == ImageColor.getrgb(palette.SELECTED)
+    plot.click(position={"x": left, "y": top})
+    assert page.evaluate("events") == [500]

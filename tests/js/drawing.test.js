@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { ticks } from "../../assets/js/colourbar.js";
+import { shortened } from "../../assets/js/axes.js";
+import { labels, ticks } from "../../assets/js/colourbar.js";
 import { format } from "../../assets/js/dom.js";
 import { contourPixels } from "../../assets/js/field.js";
 import { inside, nearest, tidy, toMap, toScreen, zoomed } from "../../assets/js/geometry.js";
@@ -75,4 +76,14 @@ test("on a slope the bands share out the span, and the line lies at the cut", ()
     [68, 70, 72].map((x) => line[4 * x + 3]),
     [0, 255, 0],
   );
+});
+
+test("crowded scores get the digits that tell them apart", () => {
+  assert.deepEqual(labels([1683.2, 2459.1, 2460.3]), ["1,683", "2,459", "2,460"]);
+  assert.deepEqual(labels([10, 3e6]), ["10", "3e6"]);
+});
+
+test("a title that does not fit is cut short", () => {
+  const fits = (text) => text.length <= 5;
+  assert.deepEqual([shortened("mass", fits), shortened("body mass", fits)], ["mass", "body…"]);
 });
