@@ -35,8 +35,8 @@ def measure(scene: Scene, scores: Floats, top: Ints) -> dict[str, float]:
     shares = {
         "map: top": outside[marked].mean(),
         "map: others": outside[~marked].mean(),
-        "best views: top": views.any(axis=0)[marked].mean(),
-        "best views: others": views.any(axis=0)[~marked].mean(),
+        "best views: top": views[:, marked].any(axis=0).mean(),
+        "best views: others": views[:, ~marked].any(axis=0).mean(),
     }
     return {name: 100 * float(share) for name, share in shares.items()}
 

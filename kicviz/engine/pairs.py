@@ -165,7 +165,8 @@ def _likely_pairs(Z: Floats, is_shown: Bools, fixed: int | None) -> Sequence[tup
     squared = (x * x - 2 * r * x * y + y * y) / (1 - r * r)
     exposure = 1 - 1 / (1 + (squared / 10) ** 2)
     # Rows that the pairs so far expose count for less, so that the list does not repeat itself.
-    chosen, weights = [], np.ones(len(shown), np.float32)
+    chosen: list[int] = []
+    weights = np.ones(len(shown), np.float32)
     for _ in range(_SEARCHED_PAIRS):
         gains = weights @ exposure
         gains[chosen] = -1

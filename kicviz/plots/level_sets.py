@@ -79,7 +79,7 @@ def level_sets_figure(
         title = {"text": plain(axis.title), "standoff": 4}
         update(tickvals=[at for at, _ in ticks], ticktext=[plain(t) for _, t in ticks], title=title)
     scene = fits[0].scene
-    title = "Score" if colour == SCORE else colouring(scene.dataset, scene.rows[:1], colour).title
+    key = "Score" if colour == SCORE else colouring(scene.dataset, scene.rows[:1], colour).title
     figure.update_annotations(font_size=14)
     figure.update_layout(
         template="plotly_white",
@@ -88,7 +88,7 @@ def level_sets_figure(
         margin={"l": gutter, "r": 10, "t": _TITLE, "b": gutter + 50},
         legend={"orientation": "h", "y": -gutter / height, "yanchor": "top"},
         legend_itemsizing="constant",
-        legend_title=plain(title),
+        legend_title=plain(key),
     )
     return figure
 

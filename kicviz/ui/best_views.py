@@ -39,8 +39,9 @@ def show_best_views(scene: Scene, panels: Sequence[Panel], query: Query) -> None
         summary = st.empty()
         label = panels[0].label
         if len(panels) > 1:
-            options = {"default": label, "required": True, "label_visibility": "collapsed"}
-            label = st.segmented_control("Method", list(labels), **options) or label
+            label = st.segmented_control(
+                "Method", list(labels), default=label, required=True, label_visibility="collapsed"
+            )
     try:
         with st.spinner("Trying pairs of columns…", show_time=True):
             top = Fit(scene, labels[label], sliders).outcome.ranking.order[: int(sliders["k"])]

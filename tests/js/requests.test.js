@@ -17,6 +17,18 @@ function transport() {
   return { ask, asked };
 }
 
+// Timers that the test winds on. Node 18's own mock timers clear the wrong one.
+function fakeTimers() {
+  const timers = new Map();
+  let [now, count] = [0, 0];
+  mock.method(globalThis, "setTimeout", (call, wait) => timers.set(++count, [now + wait, call]) && count);
+  mock.method(globalThis, "clearTimeout", (id) => timers.delete(id));
+  return (wait) => {
+    now += wait;
+    for (const [id, [due, call]] of timers) if (due <= now && timers.delete(id)) call();
+  };
+}
+
 test("packed floats are read back", () => {
   assert.deepEqual([...floats("AADAPwAAAMA=")], [1.5, -2]);
 });
@@ -51,19 +63,19 @@ test("a transport that fails gives an error to show", async () => {
 });
 
 describe("a panel's frames", () => {
-  let asked, frames, shown;
+  let asked, frames, shown, tick;
   beforeEach(() => {
-    mock.timers.enable();
+    tick = fakeTimers();
     const link = transport();
     [asked, shown] = [link.asked, []];
     frames = new Frames(link.ask, (answer) => shown.push(answer));
   });
-  afterEach(() => mock.timers.reset());
+  afterEach(() => mock.restoreAll());
 
   test("a slow fit is given up for new settings, and is never shown", async () => {
     frames.want({ d: "9" }, {}, false);
     frames.want({ d: "2" }, {}, false);
-    mock.timers.tick(PATIENCE_MS.released);
+    tick(PATIENCE_MS.released);
     assert.deepEqual(
       asked.map(({ signal }) => signal.aborted),
       [true, false],
@@ -76,7 +88,7 @@ describe("a panel's frames", () => {
   test("a drag gets pictures from a slow method, and then a sharp one", async () => {
     for (let step = 1; step <= 30; step++) {
       frames.want({ d: String(step) }, {}, true);
-      mock.timers.tick(300);
+      tick(300);
       if (step % 10 === 0) await asked.at(-1).answer();
     }
     assert.deepEqual(
@@ -93,14 +105,14 @@ describe("a panel's frames", () => {
   test("a drag that rests gives up a stale fit", () => {
     frames.want({ d: "9" }, {}, true);
     frames.want({ d: "2" }, {}, true);
-    mock.timers.tick(PATIENCE_MS.dragging);
+    tick(PATIENCE_MS.dragging);
     assert.ok(asked[0].signal.aborted);
   });
 
   test("zooming does not give up the fit that it needs", () => {
     frames.want({ d: "9" }, {}, false);
     frames.want({ d: "9" }, { view: "0,0,1" }, false);
-    mock.timers.tick(60_000);
+    tick(60_000);
     assert.deepEqual(
       asked.map(({ signal }) => signal.aborted),
       [false],
@@ -112,7 +124,7 @@ describe("a panel's frames", () => {
     await asked[0].answer();
     frames.want({ d: "9" }, {}, false);
     frames.want({ d: "2" }, {}, false);
-    mock.timers.tick(PATIENCE_MS.released);
+    tick(PATIENCE_MS.released);
     assert.deepEqual(
       asked.map(({ signal }) => signal.aborted),
       [false, true],
@@ -123,7 +135,7 @@ describe("a panel's frames", () => {
     frames.want({ d: "9" }, {}, false);
     frames.want({ d: "2" }, {}, false);
     frames.close();
-    mock.timers.tick(60_000);
+    tick(60_000);
     assert.deepEqual(
       asked.map(({ signal }) => signal.aborted),
       [true],
