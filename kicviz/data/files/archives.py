@@ -20,7 +20,7 @@ _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 # What comes with a table, and may be larger than it.
 _COMPANION = re.compile(
-    r"(?i)(?<![a-z])(meta_?data|read_?me|licen[cs]e|codebook|dictionary|datapackage|schema)(?![a-z])"
+    r"(?i)(?<![a-z])(meta_?dat[a-z]+|read_?me|licen[cs]e|codebook|dictionary|datapackage|schema)(?![a-z])"
     r"|^index$|\.(names|info|md|rst|rtf|docx?|pptx?|odt|r|py|ipynb|do|sas|sps|ya?ml|js|css|bib)$"
 )
 
@@ -54,13 +54,20 @@ def likely_tables(archive: zipfile.ZipFile, is_readable: Callable[[bytes], bool]
     """The files whose first bytes may begin a table: the largest first, and companions last."""
 
     def rank(member: zipfile.ZipInfo) -> tuple[bool, int]:
-        return bool(_COMPANION.search(PurePosixPath(member.filename).name)), -member.file_size
+        path = PurePosixPath(member.filename)
+        prose = path.suffix.lower() in ("", ".txt") and _is_prose(head(member))
+        return prose or bool(_COMPANION.search(path.name)), -member.file_size
 
     def head(member: zipfile.ZipInfo) -> bytes:
         with archive.open(member) as file:
             return file.read(4096)
 
     return [own.filename for own in sorted(members(archive), key=rank) if is_readable(head(own))]
+
+
+def _is_prose(head: bytes) -> bool:
+    """Whether text has more spaces between words than it has digits and delimiters."""
+    return len(re.findall(rb"[a-z] (?=[a-z])", head)) > len(re.findall(rb"[\d,;|\t]", head))
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:

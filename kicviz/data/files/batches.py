@@ -23,7 +23,7 @@ from kicviz.data.files.delimited import (
     make_plan,
 )
 from kicviz.data.files.encodings import Decoding, find_decoding, is_text
-from kicviz.data.files.footer import TAIL_ROWS, count_subtotals, set_footer
+from kicviz.data.files.footer import TAIL_ROWS, count_doubtful_rows, set_footer
 from kicviz.data.files.formats import read_table
 from kicviz.data.files.layout import EMPTY_ROWS, NO_ROWS, has_cells, used_rows
 from kicviz.data.files.load import read_bytes
@@ -149,12 +149,18 @@ def _open(
 
 
 def _kept_columns(plan: Plan, blocks: Iterator[pa.RecordBatch]) -> list[int]:
-    """The columns with a name or a cell. A nameless one may have to be followed to the end."""
-    every = range(plan.splitter.width)
+    """The columns with a name or a cell. A nameless one may have to be followed to the end.
+
+    The margin for trailing words is followed so only between spaces, where such words are usual.
+    """
+    margin = plan.splitter.width
+    every = range(margin + 1)
     unseen = [j for j in every if not plan.layout.name(j).strip()]
-    while unseen and (block := next(blocks, None)) is not None:
-        unseen = [j for j in unseen if not has_cells(block.column(j))]
+    for block in blocks:
+        unseen = [j for j in unseen if j >= block.num_columns or not has_cells(block.column(j))]
         plan.splitter.forget_flaws()
+        if not unseen or (unseen == [margin] and not plan.splitter.spacing):
+            break
     return sorted(set(every) - set(unseen))
 
 
@@ -162,6 +168,7 @@ def _text_batches(path: Path, reading: Reading, rows: int) -> Iterator[Table]:
     decoding = find_decoding(_pieces(path), reading.encoding)
     kept = _kept_columns(*_open(path, reading, decoding))
     plan, blocks = _open(path, reading, decoding)
+    plan.splitter.margin = plan.splitter.width in kept
     rows = _batch_rows(rows, len(kept))
     reserve = max(TAIL_ROWS, (reading.footer_rows or 0) + 1)
     tally = Tally()
@@ -191,7 +198,7 @@ def _text_batches(path: Path, reading: Reading, rows: int) -> Iterator[Table]:
         scored = size - table.footer_rows
         last_line = int(lines[scored - 1])
         tally.add(EMPTY_ROWS, last_line - (previous_line or int(lines[0]) - 1) - scored)
-        count_subtotals(table, tally)
+        count_doubtful_rows(table, tally)
         plan.splitter.account(table, tally)
         held, lines, done, previous_line = [cells[size:]], lines[size:], done + size, last_line
         return table

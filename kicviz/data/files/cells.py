@@ -10,6 +10,8 @@ Row = Sequence[str]
 JUDGED_COLUMNS = 100  # The first columns are enough to tell a header from data.
 COMMENT = re.compile(r"\s*(#(?!\w*\d|N/A|[A-Z/0]+[!?])#*|%+(?=\s|$)|//+|!+|;+(?=\s))")
 
+_PLAIN = re.compile(r"-?\d++(?:[.,]\d++)?")
+_ALL_PLAIN = re.compile(rf"(?:{_PLAIN.pattern}\0)++")
 _FLAGGED = re.compile(r"[<>~]?[-+−]?\d[\d.,]*(?:[*#†‡]+| [a-z]{1,2}| ?[(\[][a-z]{1,2}[)\]])?")
 _GAP = re.compile(r"-+|\*+|\.+|:( [a-z]{1,2})?|\[[a-z]\]|\([A-Z]{1,2}\)")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -17,6 +19,11 @@ DATE = re.compile(
     rf"(?i)(?:\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|(?:\d\d?[ -])?{_MONTH}[ -]\d{{1,4}}(?:,? \d{{4}})?)"
     r"(?:[ T]\d\d?:[\d:.]+ ?(?:[ap]m|Z|UTC|[-+][\d:]+)?)?|\d\d?:\d\d[\d:.]*"
 )
+
+
+def is_plain_number(cell: str) -> bool:
+    """The commonest case, such as -12.5 or 12,5. This is quick."""
+    return _PLAIN.fullmatch(cell) is not None
 
 
 def filled(row: Row) -> list[str]:
@@ -39,6 +46,8 @@ def is_word(cell: str) -> bool:
 
 def kinds(row: Row) -> str:
     """A letter for each cell: n for a number, w for a word, and - for neither."""
+    if _ALL_PLAIN.fullmatch("\0".join(row) + "\0"):
+        return "n" * len(row)
     return "".join("-" if is_gap(cell) else "n" if is_number(cell) else "w" for cell in row)
 
 

@@ -30,13 +30,14 @@ class Coding:
     feature: bool = True
 
     @classmethod
-    def of(cls, column: Column, feature: bool = True) -> Self:
+    def of(cls, column: Column, feature: bool = True, *, chosen: bool = False) -> Self:
+        """In a column that a person has ``chosen`` as a feature, "none" is a missing value."""
         if column.kind == "dates" or (column.coded_dates and not feature):
             return cls(Field(column.name, "date"), column.notation, feature)
         # Text with some numbers in it, once made a feature, is a number column with many strays.
         if feature and (column.kind in ("numbers", "empty") or is_mixed(column)):
             return cls(Field(column.name), column.notation)
-        names, places = column.categories
+        names, places = column.categories if chosen else column.classes
         if column.kind == "yes/no":
             rows = [np.flatnonzero(column.values == truth)[:1] for truth in (0, 1)]
             known = [
@@ -69,10 +70,11 @@ class Coding:
         if not self.is_one_hot:
             return self.field, column.values
         known = list(self.field.categories)
-        codes: dict[str, int] = {}
+        codes: dict[str, float] = {}
         for spelling in (category_key, fold):  # An exact match comes before 1 for 1.0.
             codes |= {spelling(name): code for code, name in enumerate(known)}
-        names, places = column.categories
+        codes.setdefault("none", np.nan)
+        names, places = column.classes
         found = [codes.get(fold(name), codes.get(category_key(name), -1)) for name in names]
         for place in np.flatnonzero(np.less(found, 0)):
             found[place] = len(known)

@@ -76,7 +76,7 @@ class Column:
         """Whether the column is text or yes/no, with 2 to 60 values that repeat."""
         if self.kind not in ("text", "yes/no") or len(self.sample.unique()) > 3 * MOST_CATEGORIES:
             return False
-        names, places = self.categories
+        names, places = self.classes
         return 2 <= len(names) <= min(MOST_CATEGORIES, np.count_nonzero(places >= 0) / 2)
 
     @lazy
@@ -85,10 +85,21 @@ class Column:
 
         Values that differ only in case, padding or Unicode form count as one.
         """
+        return self._distinct(with_none=False)
+
+    @lazy
+    def classes(self) -> tuple[list[str], Ints]:
+        """The ``categories``, among which "none" is a value in a column of text, as "mild" is."""
+        return self._distinct(with_none=self.kind == "text")
+
+    def _distinct(self, *, with_none: bool) -> tuple[list[str], Ints]:
         encoded = pc.utf8_trim_whitespace(as_text(self.cells)).dictionary_encode()
         spellings = encoded.dictionary
         folded = pc.utf8_lower(pc.utf8_normalize(spellings, "NFKC")).dictionary_encode()
-        group = np.where(numbers.is_missing(spellings), -1, to_numpy(folded.indices))
+        missing = numbers.is_missing(spellings)
+        if with_none:
+            missing = missing & ~matches(spellings, "(?i)none")
+        group = np.where(missing, -1, to_numpy(folded.indices))
         groups, first = np.unique(group, return_index=True)
         names = spellings.take(first[groups >= 0]).to_pylist()
         places = np.where(group < 0, -1, np.searchsorted(groups[groups >= 0], group))

@@ -12,10 +12,10 @@ from kicviz.data.files import limits
 from kicviz.data.files.cells import COMMENT, kinds, likely_data, number_columns
 from kicviz.data.files.choices import DELIMITERS, Reading
 from kicviz.data.files.layout import Layout, build_table, find_layout, head_length
-from kicviz.data.files.quotes import mend_quotes, split_line
+from kicviz.data.files.quotes import double_escaped_marks, escapes_marks, mend_quotes, split_line
 from kicviz.data.files.rows import LONGEST_LINE, Splitter
 from kicviz.data.files.sniff import find_delimiter
-from kicviz.data.files.spaced import SEPARATOR, Spacing
+from kicviz.data.files.spaced import SEPARATOR, Spacing, is_title
 from kicviz.data.files.table import Table
 from kicviz.data.files.tally import Tally
 from kicviz.data.files.wording import count
@@ -86,6 +86,9 @@ def make_plan(data: bytes, reading: Reading) -> Plan:
         delimiter = declared[1] if declared else find_delimiter(below_titles)
 
     spacing = None
+    escapes = delimiter != " " and escapes_marks(below_titles, delimiter)
+    if escapes:
+        lines = [double_escaped_marks(line.encode()).decode() for line in lines]
     if delimiter == " ":
         limits.check_shape(0, len(lines[-1].split()))
         spacing = Spacing(below_titles)
@@ -96,6 +99,8 @@ def make_plan(data: bytes, reading: Reading) -> Plan:
         head[0] = []
     limits.check_shape(0, max(map(len, head)))
     layout = find_layout(head, reading)
+    if not spacing and (other := _with_header_split_otherwise(head, layout)):
+        layout = find_layout(other, reading)
 
     body = [row for row in head[layout.start :] if "".join(row).strip()]
     body = body[: max(HEAD_LINES, _JUDGED_CELLS // max(map(len, body), default=1))]
@@ -111,8 +116,25 @@ def make_plan(data: bytes, reading: Reading) -> Plan:
     offset = sum(len(line.encode()) for line in lines[:skipped])
     between = SEPARATOR if spacing else delimiter
     names = {character: name for name, character in DELIMITERS.items()}
-    splitter = Splitter(between, width, numeric, layout.start + 1, spacing)
+    splitter = Splitter(between, width, numeric, layout.start + 1, spacing, escapes)
     return Plan(names.get(delimiter, delimiter), layout, offset, splitter)
+
+
+def _with_header_split_otherwise(head: list[list[str]], layout: Layout) -> list[list[str]] | None:
+    """The rows, if the one above the data has a name for each column under another delimiter."""
+    i = layout.start - 1
+    if not (0 <= i < len(head) - 1 and len(head[i]) == 1 < len(head[i + 1])):
+        return None
+    if layout.header_rows > 1 or (layout.header_rows and len(layout.names) > 1):
+        return None
+    line = head[i][0].strip()
+    line = line[marker.end() :].strip() if (marker := COMMENT.match(line)) else line
+    for between in (r"\s*[\t;|,]\s*", r"\s{2,}", r"\s+"):
+        names = re.split(between, line)
+        named = set(kinds(names)) == {"w"} and ":" not in line and not is_title(line)
+        if named and len(names) == len(head[i + 1]):
+            return [*head[:i], names, *head[i + 1 :]]
+    return None
 
 
 def _usual_length(rows: Sequence[Sequence[str]]) -> int:

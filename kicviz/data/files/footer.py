@@ -12,6 +12,7 @@ from kicviz.data.files.cells import (
     number_columns,
 )
 from kicviz.data.files.choices import Reading
+from kicviz.data.files.stacked import next_table
 from kicviz.data.files.table import TEXT, Table, as_text, matches
 from kicviz.data.files.tally import Tally
 from kicviz.data.files.wording import count, quote
@@ -27,13 +28,19 @@ _TOTAL = re.compile(
 _NOTE = re.compile(r"(?i)^[#*`(\[©†_=-]|[^\d]:|( .*){3}|^(foot)?notes?\b|^sources?\b|^end\b")
 _MARK = re.compile(r"(?i)(?:[#%*†‡]+|//|[(\[]\w\w?[)\]]|(?:foot)?notes?:|sources?:) +[^\W\d]")
 _SUBTOTALS = "Scored like the others, but may be totals: {rows}, first {first}."
+_STACKED = "Another table may begin in {first}, and was scored too. Set footer rows to change."
 
 
 def set_footer(table: Table, reading: Reading) -> None:
     """Count the last rows that are totals or notes, unless the person has."""
-    footer = reading.footer_rows
+    footer, what = reading.footer_rows, "totals or notes"
     if footer is None:
-        footer = _Tail(table).footer_rows()
+        other = next_table(table, max(0, len(table) - TAIL_ROWS), len(table))
+        if other is not None:
+            footer = len(table) - other + _Tail(table, other).footer_rows()
+            what = "another table"
+        else:
+            footer = _Tail(table, len(table)).footer_rows()
     if footer >= len(table):
         raise KicvizError(
             f"No rows are left above {count(footer, 'footer row')}. Set fewer footer rows."
@@ -42,31 +49,30 @@ def set_footer(table: Table, reading: Reading) -> None:
     if footer:
         row = [as_text(cells[-footer:][:1])[0].as_py() for cells in table.cells[:JUDGED_COLUMNS]]
         first = "".join(filled([cell.strip() for cell in row])[:1])
-        left = (
-            f"Left {count(footer, 'row')} at the end unscored, as totals or notes: {quote(first)}"
-        )
+        left = f"Left {count(footer, 'row')} at the end unscored, as {what}: {quote(first)}"
         table.notes.append(Note(f"{left}. Set footer rows to change.", "guess"))
 
 
-def count_subtotals(table: Table, tally: Tally) -> None:
+def count_doubtful_rows(table: Table, tally: Tally) -> None:
+    """Count the totals above the footer, and say where a long table may begin below the first."""
     first = table.cells[0][: len(table) - table.footer_rows]
-    if first.type == TEXT and len(
-        rows := np.flatnonzero(matches(first, "(?i)(sub-? ?)?totals?:?"))
-    ):
-        tally.add(_SUBTOTALS, len(rows), table.place(rows[0]))
+    if first.type == TEXT:
+        rows = np.flatnonzero(matches(first, "(?i)(sub-? ?)?totals?:?"))
+        tally.add(_SUBTOTALS, len(rows), table.place(rows[0]) if len(rows) else "")
+    if (other := next_table(table, 0, len(first))) is not None:
+        tally.add(_STACKED, 1, table.place(other))
 
 
 class _Tail:
-    """The last rows of a table."""
+    """The last rows of a table, up to the row ``end``."""
 
-    def __init__(self, table: Table) -> None:
-        columns = [
-            as_text(cells[-TAIL_ROWS:]).to_pylist() for cells in table.cells[:JUDGED_COLUMNS]
-        ]
+    def __init__(self, table: Table, end: int) -> None:
+        tail = slice(max(0, len(table) - TAIL_ROWS), end)
+        columns = [as_text(cells[tail]).to_pylist() for cells in table.cells[:JUDGED_COLUMNS]]
         self.rows = [[cell.strip() for cell in row] for row in zip(*columns, strict=True)]
         self.kinds = [kinds(row) for row in self.rows]
         assert table.lines is not None
-        lines = table.lines[-TAIL_ROWS:]
+        lines = table.lines[tail]
         gaps = np.diff(lines, prepend=lines[0]) > 1
         self.apart = gaps & (2 * gaps.sum() < len(gaps))  # Some files leave every other line blank.
         self.marked = [bool(_MARK.match(" ".join(filled(row)))) for row in self.rows]

@@ -12,7 +12,7 @@ from kicviz.data.files.header_names import are_units
 _LAST_TITLE_ROW = 30
 _FEWEST_ROWS = 8  # Fewer rows of numbers above a header are details about the table.
 _SENTENCE = re.compile(r"^(the|is|are|was|were|of|in|by|for|with|and|this) |[a-z]{4}\.$|:( |$)")
-_RULE = re.compile(r":?[-=_+]{2,}:?")
+_RULE = re.compile(r":?[-=_+]{2,}:?|-")
 
 
 class Grid:
@@ -51,7 +51,7 @@ class Grid:
 
     def is_rule(self, i: int) -> bool:
         cells = filled(self.rows[i]) if i < len(self.rows) else []
-        return bool(cells) and all(map(_RULE.fullmatch, cells))
+        return cells not in ([], ["-"]) and all(map(_RULE.fullmatch, cells))
 
     def is_remark(self, i: int) -> bool:
         """A title alone in its row, a detail such as "Rate:, 50", or a comment with no names."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from kicviz.data.files.cells import Row, filled
 from kicviz.data.files.grid import Grid, begins_with_number
 from kicviz.data.files.header_names import Merged, count_names, join_rows
-from kicviz.data.files.number_header import numbers_are_names
+from kicviz.data.files.number_header import numbers_are_names, numbers_the_columns
 
 _MOST_HEADER_ROWS = 5
 
@@ -23,10 +23,13 @@ def detect_header(rows: Sequence[Row], merged: Merged = ()) -> tuple[int, int]:
     data = grid.first_data_row()
     if data is None:
         main = grid.first_full_row()
-        return main, 1 + grid.is_rule(main + 1)
+        return main, 0 if _is_like_the_rest(grid, main) else 1 + grid.is_rule(main + 1)
     found = _header_above(grid, data)
     if found is not None and found < data - 1 and (title := _title_row(grid, data)) is not None:
         return title, data - title
+    if found is not None and numbers_the_columns(grid, data):
+        top = _top_of_header(grid, found, merged)
+        return top, data - top + 1
     if numbers_are_names(grid, data, found):
         main = data
         data = next((i for i in grid.used if i > main and grid.is_data(i)), main + 1)
@@ -37,10 +40,25 @@ def detect_header(rows: Sequence[Row], merged: Merged = ()) -> tuple[int, int]:
     top = _top_of_header(grid, main, merged)
     bottom = main
     for i in (i for i in grid.used if main < i < data):
-        if not _continues_header(grid, i):
+        if not (_continues_header(grid, i) or (top < main and _names_the_index(grid, top, i))):
             break
         bottom = i
     return top, bottom - top + 1
+
+
+def _is_like_the_rest(grid: Grid, i: int) -> bool:
+    """Whether most of a row's words recur below it, each as one of its column's categories."""
+    recurring = 0
+    for j in grid.columns:
+        below = filled([row[j] for row in grid.rows[i + 1 :]])
+        recurring += 1 < below.count(grid.rows[i][j]) < len(below)
+    return 2 * recurring > len(grid.columns)
+
+
+def _names_the_index(grid: Grid, top: int, i: int) -> bool:
+    """Whether a word stands alone under a blank corner, and is not one of several subheadings."""
+    alone = [k for k in grid.used if top < k < grid.body[-1] and not any(grid.rows[k][1:])]
+    return alone == [i] and not any(row[0] for row in grid.rows[top:i])
 
 
 def _header_above(grid: Grid, data: int) -> int | None:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from kicviz.arrays import Bools, Floats, Ints
 from kicviz.data.files.cells import JUDGED_COLUMNS, Row, filled, is_number
 from kicviz.data.files.choices import Reading
-from kicviz.data.files.footer import count_subtotals, set_footer
+from kicviz.data.files.footer import count_doubtful_rows, set_footer
 from kicviz.data.files.header import detect_header
 from kicviz.data.files.header_names import Merged, are_units, find_names
 from kicviz.data.files.table import TEXT, Table, to_numpy
@@ -89,7 +89,8 @@ def _header_notes(rows: Sequence[Row], header_rows: int, names: Row, used: int) 
     if rest := [filled(row) for row in rows[used:header_rows] if any(row)]:
         cells = quote_all(rest[0], 3)
         if len(rest) == 1 and are_units(rest[0]):
-            notes.append(f"The row below the header ({cells}) was taken as units and skipped.")
+            what = "a rule" if set("".join(rest[0])) <= set("-=_+:") else "units"
+            notes.append(f"The row below the header ({cells}) was taken as {what} and skipped.")
         else:
             rows_below = f"{count(len(rest), 'row')} below the names ({cells})"
             notes.append(Note(f"Skipped {rows_below} as part of the header. {change}", "guess"))
@@ -116,7 +117,7 @@ def build_table(
     tally = Tally()
     last = len(table) - table.footer_rows - 1
     tally.add(EMPTY_ROWS, int(rows[last] - rows[0]) - last)
-    count_subtotals(table, tally)
+    count_doubtful_rows(table, tally)
     table.notes += tally.notes()
     return table
 

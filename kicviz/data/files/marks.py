@@ -13,18 +13,23 @@ from kicviz.data.files.table import matches, to_numpy
 RAISED = "¹²³\u2070-\u207f\u1d2c-\u1d6a\u1d9c-\u1dbf\u02b0-\u02b8\u02e1-\u02e3"
 
 _GAP = "[ \u00a0\u202f]"
-_WORD = r"(?i:est|estimated?|prov|provisional|prel|prelim|preliminary|rev|revised)\.?"
+_WORD = (
+    r"(?i:est|estimated?|prov|provisional|prel|prelim|preliminary|rev|revised|unreliable|projected|"
+    r"forecast|approx)\.?"
+)
 _BRACKETED = rf"\[[A-Za-z0-9 ,]{{1,16}}\]|\((?:[A-Za-z]{{1,2}}|\*+|{_WORD})\)"
 _SIGN = rf"(?:[*†‡§¶#^]+|[{RAISED}][{RAISED},)]*|{_BRACKETED})"
 _SIGNS = rf"(?:{_GAP}*{_SIGN})+"
 # Eurostat writes its flags after a space, in alphabetical order.
 _FLAGS = rf"{_GAP}+a?b?c?d?e?f?i?n?p?r?s?u?z?"
-_LETTERS = rf"{_GAP}+(?:[ABEPRU]|{_WORD})|[acdefprsuAEPR]|{_GAP}*\(\d\d?\)"
+_LETTERS = (
+    rf"{_GAP}+(?:[ABEPRU]|{_WORD}|\d\d?[)/]|\((?:19|20)\d\d\))|[acdefprsuAEPR]|{_GAP}*\(\d\d?\)"
+)
 _UNITS = rf"{_GAP}*(?:bn|cr|dr|in|ns|ps|us)"  # These would pass for two flags.
 _SMALL_CHANGE = r"\d\d?[pc]"
 _BEFORE = rf"(?:[*†‡]+|[\[(][A-Za-z][\])]|[rpe]{_GAP}){_GAP}*"
 _NUMBER = (
-    "[-+−–(]*[$€£¥]?[-−]?[.,]?[0-9](?:[0-9.,'’ \u00a0\u202f]*[0-9])?(?:[eE][-+]?[0-9]+)?"
+    f"[-+−–(]*[$€£¥]?[-−]?[.,]?[0-9](?:[.,'’]?[0-9]|{_GAP}[0-9]{{3}})*(?:[eE][-+]?[0-9]+)?"
     rf"(?:{_GAP}?[%€])?\)?"
 )
 _AFTER = rf"(?:{_FLAGS}|{_LETTERS})?(?:{_SIGNS})?"

@@ -26,8 +26,9 @@ def numbers_are_names(grid: Grid, i: int, header: int | None) -> bool:
     like_ratings = len(own) < 5 and np.isin(seen, range(11)).all() and all(row)
     if years and (grid.text or grid.words(i) or len(own) > 2):
         return True
-    if len(own) == 1 and grid.text and len(below) > 4 and not are_years(seen).any():
-        return 1950 <= own[0] <= 2050 and own[0] % 1 == 0
+    alone = len(own) == 1 and grid.text and len(below) > 4 and not are_years(seen).any()
+    if alone and 1950 <= own[0] <= 2050 and own[0] % 1 == 0:
+        return True
     if _is_series(own) and not like_ratings:
         return 2 * sum(map(_is_series, others)) < len(below)
     if (np.diff(own) <= 0).any() or (own % 1).any():
@@ -41,6 +42,19 @@ def numbers_are_names(grid: Grid, i: int, header: int | None) -> bool:
         cell.isalpha() and kind == "w" and all(re.search(r"\d", other[j]) for other in below)
         for j, (cell, kind) in enumerate(zip(row, grid.kinds[i], strict=True))
     )
+
+
+def numbers_the_columns(grid: Grid, i: int) -> bool:
+    """Whether a row counts the columns: (1), (2), (3), or 1, 2, 3 with one of them over words."""
+    row = grid.rows[i]
+    found = [re.fullmatch(r"[(\[]?(\d+)[)\]]?", row[j]) for j in grid.columns]
+    counted = [int(own[1]) for own in found if own]
+    if len(counted) < 2 or counted != list(range(1, len(counted) + 1)):
+        return False
+    if not all(own or j in grid.text for own, j in zip(found, grid.columns, strict=True)):
+        return False
+    over_words = any(row[j].isdigit() and not grid.has_digits(j) for j in grid.text)
+    return (over_words and len(counted) > 2) or not any(own[0].isdigit() for own in found if own)
 
 
 def _is_series(x: Floats) -> bool:

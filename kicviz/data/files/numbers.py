@@ -26,7 +26,7 @@ _CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZA
 _CURRENCY = rf"^([-+(]*) ?(?:[A-Z]{{0,2}}\p{{Sc}}|{_CODES}) ?| ?(?:\p{{Sc}}|{_CODES})([-)]?)$"
 _ROUGH = re.compile(
     rf"[-+−(]* ?(?:[A-Z]{{0,2}}[$€£¥₹]|{_CODES})? ?[-+−]?[.,]?\d(?:[\d.,'’\s]*\d)?\.?"
-    rf"(?:[eE][-+]?\d+)?\s?(?:[%$€£¥₹]|{_CODES})?[-)]?"
+    rf"(?:[eE][-+]?\d+|D[-+]\d\d)?\s?(?:[%$€£¥₹]|{_CODES})?[-)]?"
 )
 
 
@@ -58,14 +58,20 @@ def parse(text: pa.Array, decimal: str) -> Floats:
     values = np.full(len(text), np.nan)
     plain = matches(text, rf"[-+]?(?:\d+{mark}?\d*|{mark}\d+)(?:[eE][-+]?\d+)?")
     values[plain] = _to_floats(text.filter(plain), decimal)
-    if not plain.all():
-        rest = text.filter(~plain).dictionary_encode()
-        values[~plain] = _parse_decorated(rest.dictionary, decimal)[to_numpy(rest.indices)]
+    others = np.flatnonzero(~plain)
+    if len(others):  # What only the other mark can read needs no closer look.
+        other = r"\." if decimal == "comma" else ","
+        others = others[~matches(text.take(others), rf"-?\d+{other}(?:\d\d?|\d{{4,}})")]
+    if len(others):
+        rest = text.take(others).dictionary_encode()
+        values[others] = _parse_decorated(rest.dictionary, decimal)[to_numpy(rest.indices)]
     return usable(values)
 
 
 def usable(values: Floats) -> Floats:
     """Replace infinities, and numbers too large to compute with, by NaN."""
+    if len(values) and values.min() >= -LARGEST and values.max() <= LARGEST:
+        return values.copy()
     return np.where(np.abs(values) <= LARGEST, values, np.nan)
 
 
@@ -81,6 +87,7 @@ def _parse_decorated(text: pa.Array, decimal: str) -> Floats:
     text = pc.utf8_trim(pc.utf8_normalize(text, "NFKC"), _PADDING)
     for dash in "−–":
         text = pc.replace_substring(text, dash, "-")
+    text = pc.replace_substring_regex(text, r"(\.\d+)D([-+]\d\d)$", r"\1e\2")  # As Fortran has it.
     text = pc.replace_substring_regex(text, _CURRENCY, r"\1\2")
 
     mark = re.escape(MARKS[decimal])

@@ -127,7 +127,7 @@ def context_columns(columns: Mapping[str, Column], roles: Roles, choices: Choice
         if reason == "dates" or role == "row_name":
             return reason == "dates"
         if reason == "class":
-            return 2 <= len(column.categories[0]) <= MOST_CATEGORIES
+            return 2 <= len(column.classes[0]) <= MOST_CATEGORIES
         return reason in ("text", "yes/no", "category") and column.is_category
 
     return [

@@ -30,15 +30,17 @@ def prepare(
     features = [columns[name] for name in roles.named("feature")]
     notes = unused_notes(unused) + _role_notes([columns[name] for name in unused], features)
     if not features:
+        sheet = ", or sheet to read another table" if len(table.sheets) > 1 else ""
         raise KicvizError(
-            f"No column is a feature, so there is nothing to score. {' '.join(notes)}"
+            f"No column is a feature, so there is nothing to score. {' '.join(notes)} "
+            f"Set features to choose some{sheet}."
         )
     on_map = [columns[name] for name in roles.map]
     if wrong := [column.name for column in on_map if column.kind != "numbers"]:
         raise KicvizError(f"The map needs columns of numbers, and {quote(wrong[0])} is not one.")
 
     found = Gaps(skips_gaps=choices.missing == "skip")
-    codings = tuple(map(Coding.of, features))
+    codings = tuple(Coding.of(column, chosen=column.name in roles.reasons) for column in features)
     values = [found.read(table, *pair)[1] for pair in zip(codings, features, strict=True)]
     for column in on_map:
         if column not in features:
@@ -150,5 +152,5 @@ def _duplicate_notes(X: Floats, rows: Ints) -> list[str]:
 
 
 def _classes(column: Column) -> np.ndarray:
-    names, places = column.categories
+    names, places = column.classes
     return np.array([*names, "(missing)"], dtype=object)[places]

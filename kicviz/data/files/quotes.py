@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from kicviz.data.files import limits
@@ -47,6 +48,26 @@ def split_literally(line: str, delimiter: str) -> list[str]:
     cell = rf'(?:"(?!{mark})((?:[^"]|"")*+)"|([^{mark}]*)){mark}'
     found = re.findall(cell, line.rstrip("\r\n") + delimiter)
     return [plain or quoted.replace('""', '"') for quoted, plain in found]
+
+
+def escapes_marks(lines: Sequence[str], delimiter: str) -> bool:
+    """Whether the quoted cells in some lines are only well formed if backslashes escape."""
+
+    def is_well_formed(escape: str | None) -> bool:
+        try:
+            return bool(
+                list(csv.reader(lines, delimiter=delimiter, escapechar=escape, strict=True))
+            )
+        except (csv.Error, ValueError):
+            return False
+
+    escaped = any('\\"' in line for line in lines)
+    return escaped and not is_well_formed(None) and is_well_formed("\\")
+
+
+def double_escaped_marks(data: bytes) -> bytes:
+    """Write the marks that a backslash escapes as CSV does. The length stays the same."""
+    return b"\\\\".join(part.replace(b'\\"', b'""') for part in data.split(b"\\\\"))
 
 
 def enclose(cell: str) -> str:

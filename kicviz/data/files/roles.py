@@ -73,7 +73,7 @@ def propose_roles(columns: dict[str, Column], table: Table) -> Roles:
 
     give("label", having("label"))
     repeating = (name for name in having("class", "text", "yes/no") if variety(name) <= 0.5)
-    give("colour", (n for n in repeating if 2 <= len(columns[n].categories[0]) <= MOST_COLOURS))
+    give("colour", (n for n in repeating if 2 <= len(columns[n].classes[0]) <= MOST_COLOURS))
 
     def naming(candidates: list[str], least: float, longest: int = 120) -> Iterator[str]:
         """The columns of short cells that are varied enough to tell rows apart."""

@@ -8,7 +8,13 @@ import pyarrow.csv
 
 from kicviz.data.files import limits
 from kicviz.data.files.cells import COMMENT, filled, is_word, kinds
-from kicviz.data.files.quotes import marks_pair_up, mend_quotes, split_line, split_literally
+from kicviz.data.files.quotes import (
+    double_escaped_marks,
+    marks_pair_up,
+    mend_quotes,
+    split_line,
+    split_literally,
+)
 from kicviz.data.files.spaced import SEPARATOR, Spacing
 from kicviz.data.files.table import TEXT, Table
 from kicviz.data.files.tally import Tally
@@ -19,7 +25,8 @@ LONGEST_LINE = 16 * limits.MB
 
 _SHORT = "{rows} had too few cells, first on line {first}; the rest count as missing."
 _STRAY = "Quotation marks that enclose no cell were read as text in {rows}, first on line {first}."
-_TRAILING = "Words after the last column were left out of {rows}, first on line {first}."
+_TRAILING = "Words after the last column got a column of their own: {rows}, first on line {first}."
+_LEFT_OUT = "Words after the last column were left out of {rows}, first on line {first}."
 _REMARK = "Remarks among the rows count as missing values: {rows}, first on line {first}."
 _DOUBLED = "Several tabs in a row were read as one in {rows}, first on line {first}."
 _LONG = "long"
@@ -33,7 +40,9 @@ class Splitter:
     ----------
     numeric : the columns that hold numbers in the first rows.
     line : the line of the next row, counted as a spreadsheet does.
+    escapes : whether a backslash makes the quotation mark after it part of a cell.
     limited : whether the limit on rows applies.
+    margin : whether words after the last column get a further column. None adds it if needed.
     """
 
     delimiter: str
@@ -41,7 +50,9 @@ class Splitter:
     numeric: list[int]
     line: int
     spacing: Spacing | None = None
+    escapes: bool = False
     limited: bool = True
+    margin: bool | None = None
     _rest: bytes = b""
     _cut_line: int = 0
     _flaws: list[tuple[int, str, str]] = field(default_factory=list)
@@ -54,11 +65,17 @@ class Splitter:
         cut = len(data) > start and not ended
         if self.spacing:
             data, start = self.spacing.separate(data[start:]), 0
+        elif self.escapes:
+            data, start = double_escaped_marks(data[start:]), 0
         if self._rest or (
             data.find(b'"', start) >= 0 and not (last and marks_pair_up(data, start))
         ):
             data, start = self._mend(self._rest + data[start:], last), 0
-        rows = self._parse(data, start)
+        trailing: dict[int, str] = {}
+        rows = self._parse(data, start, trailing)
+        if self.margin or (trailing and self.margin is None):
+            words = [trailing.get(row, "") for row in range(len(rows))]
+            rows = rows.append_column(str(self.width), pa.array(words, TEXT))
         self.line += len(rows)
         if cut:
             self._cut_line = self.line - 1
@@ -75,14 +92,16 @@ class Splitter:
         self._flaws += [(self.line + row, _STRAY, "") for row in mended.strays]
         return mended.data
 
-    def _parse(self, data: bytes, start: int) -> pa.RecordBatch:
+    def _parse(self, data: bytes, start: int, trailing: dict[int, str]) -> pa.RecordBatch:
         names = [str(j) for j in range(self.width)]
         if len(data) <= start:
             return pa.record_batch([pa.array([], TEXT)] * self.width, names=names)
         odd: dict[int, list[str]] = {}
 
         def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-            odd[row.number - 1] = self._fit(row.text, self.line + row.number - 1)
+            odd[row.number - 1], words = self._fit(row.text, self.line + row.number - 1)
+            if words:
+                trailing[row.number - 1] = words
             return "skip"
 
         batches, rows = [], 0
@@ -124,11 +143,11 @@ class Splitter:
             whole = whole.take(np.argsort(np.concatenate([regular, list(odd)]), kind="stable"))
         return whole
 
-    def _fit(self, text: str, line: int) -> list[str]:
-        """Make a row of the table's width from one that has another, and note how."""
+    def _fit(self, text: str, line: int) -> tuple[list[str], str]:
+        """Give a row the table's width, and note how. Also return the words that trail it."""
         width, between = self.width, " " if self.spacing else self.delimiter
         cells = split_line(text, self.delimiter)
-        flaw, detail = "", ""
+        flaw, detail, words = "", "", ""
         if len(cells) != width and '"' in text and "\n" not in text:
             literal = split_literally(text, self.delimiter)
             if len(literal) == width:
@@ -146,7 +165,8 @@ class Splitter:
             if COMMENT.match(text) or (sentence and not self.spacing):
                 cells, flaw = [text.replace(SEPARATOR, " ")], _REMARK
             elif self._only_trails(shape):
-                flaw, detail = _TRAILING, f": {quote(between.join(cells[width:]).strip())}"
+                words = between.join(cells[width:]).strip()
+                flaw, detail = _LEFT_OUT if self.margin is False else _TRAILING, f": {quote(words)}"
             else:
                 flaw, detail = _LONG, self._refusal(cells, line)
                 cells = [*cells[: width - 1], between.join(cells[width - 1 :])]
@@ -155,7 +175,7 @@ class Splitter:
             flaw = _REMARK if remark else _SHORT
         if flaw:
             self._flaws.append((line, flaw, detail))
-        return (cells + [""] * width)[:width]
+        return (cells + [""] * width)[:width], words
 
     def _only_trails(self, shape: str) -> bool:
         """Whether a long row's numbers are all in place, and words follow the last of them."""

@@ -5,10 +5,18 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from kicviz.data.files.cells import COMMENT, DATE, JUDGED_COLUMNS, is_gap, is_number
+from kicviz.data.files.cells import (
+    COMMENT,
+    DATE,
+    JUDGED_COLUMNS,
+    is_gap,
+    is_number,
+    is_plain_number,
+)
 from kicviz.data.files.choices import DELIMITERS
 from kicviz.data.files.quotes import split_line
 
+_RARE = "^~"  # These are tried if every line has them.
 _JUDGED_ROWS = 40
 _JUDGED_CHARACTERS = 20_000
 # Several numbers in what would be one cell, as in 2021,40.38 or 5 2.
@@ -23,7 +31,8 @@ def find_delimiter(lines: Sequence[str]) -> str:
     lines = [_shortened(line) for line in lines]
     if _is_one_column(lines):
         return ";"  # Its commas and spaces are part of its cells.
-    judged = {delimiter: _judge(lines, delimiter) for delimiter in DELIMITERS.values()}
+    rare = [mark for mark in _RARE if all(mark in line for line in lines)]
+    judged = {delimiter: _judge(lines, delimiter) for delimiter in (*DELIMITERS.values(), *rare)}
     # Spaces and commas also occur inside cells, so they give way to a delimiter that fits as well.
     even = any(agreement > 0.99 for d, (agreement, _) in judged.items() if d != " ")
     weights = {" ": 0.4 if even else 0.9, ",": 0.9}
@@ -38,6 +47,8 @@ def _shortened(line: str) -> str:
 
 
 def _is_typed(cell: str) -> bool:
+    if is_plain_number(cell):
+        return True
     if is_number(cell):
         return not _RUN_TOGETHER.search(cell)
     return DATE.fullmatch(cell) is not None
@@ -54,6 +65,9 @@ def _is_one_column(lines: Sequence[str]) -> bool:
 
 
 def _split(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    if not any('"' in line for line in lines):
+        between = None if delimiter == " " else delimiter
+        return [line.split(between, JUDGED_COLUMNS) for line in lines]
     if delimiter == " ":
         return [
             re.findall(r'"[^"]*"(?!\S)|\S+', line) if '"' in line else line.split()

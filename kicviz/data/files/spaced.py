@@ -158,8 +158,8 @@ class Spacing:
         if marker:
             end = label.end() if (label := _LABEL.match(line, marker.end())) else marker.end()
             names = self._names(" " * end + line[end:])
-            is_title = _PROSE.search(line) or (self.spans and _TITLE.fullmatch(line, end))
-            if len(names) < self.width or is_title:
+            titled = _PROSE.search(line) or (self.spans and _TITLE.fullmatch(line, end))
+            if len(names) < self.width or titled:
                 return [line.strip()]
             return [name.removesuffix(",") for name in (f"# {names[0]}", *names[1:])]
         cells = [_bare(cell) for cell in self._row(line)]
@@ -184,6 +184,11 @@ class Spacing:
                 return placed
         # R leaves its row names without a name.
         return tokens if len(tokens) == self.width - 1 > 0 else []
+
+
+def is_title(line: str) -> bool:
+    """Whether a line reads as a phrase, rather than as names."""
+    return bool(_PROSE.search(line) or _TITLE.fullmatch(line))
 
 
 def _is_several_cells(text: str) -> bool:

@@ -67,10 +67,11 @@ def _parse(texts: dict[str, pa.Array], decimal: str) -> dict[str, Parsed]:
     step = max(1, BLOCK_CELLS // len(texts[names[0]])) if names else 1
     for start in range(0, len(names), step):
         block = names[start : start + step]
-        text = pa.concat_arrays([texts[name] for name in block])
+        text = pa.concat_arrays([texts[name] for name in block]) if block[1:] else texts[block[0]]
         values = numbers.parse(text, decimal).reshape(len(block), -1)
         stray = np.isnan(values)
-        stray[stray.copy()] = ~numbers.is_missing(text.filter(stray.ravel()))
+        if stray.any():
+            stray[stray.copy()] = ~numbers.is_missing(text.filter(stray.ravel()))
         marked, flags = np.zeros_like(stray), np.ones(len(block), dtype=bool)
         if stray.any():
             marked, flags = _read_marked(text.filter(stray.ravel()), values, stray, decimal)

@@ -326,7 +326,7 @@ def test_the_names_and_the_rows_are_found(kind, rows):
             20,
             "joined from 2 rows",
         ),
-        ("station-provisional.txt", "yyyy|mm|tmax|rain|sun", 36, "line 37: 'Provisional'"),
+        ("station-provisional.txt", "yyyy|mm|tmax|rain|sun|column 6", 36, "line 37: 'Provisional'"),
     ],
 )
 def test_a_sample_file(file, names, rows, note):

@@ -1,0 +1,43 @@
+"""Find where another table begins below the first."""
+
+import numpy as np
+
+from kicviz.data.files.cells import JUDGED_COLUMNS, filled, kinds
+from kicviz.data.files.header_names import are_units, count_names
+from kicviz.data.files.table import Table, as_text
+
+_MOST_GAPS = 50
+_MOST_TITLES = 3
+
+
+def next_table(table: Table, start: int, end: int) -> int | None:
+    """The first row, within a range, that follows an empty one and opens another table.
+
+    That table has names of its own above numbers, and perhaps titles above the names.
+    """
+    assert table.lines is not None
+    after_gap = np.flatnonzero(np.diff(table.lines[start:end]) > 1) + start + 1
+    if 2 * len(after_gap) > end - start:  # Some files leave every other line blank.
+        return None
+    return next((i for i in after_gap[:_MOST_GAPS].tolist() if _opens_table(table, i)), None)
+
+
+def _opens_table(table: Table, i: int) -> bool:
+    columns = [
+        as_text(cells[i - 1 :][: _MOST_TITLES + 3]) for cells in table.cells[:JUDGED_COLUMNS]
+    ]
+    above, *rows = (
+        [cell.strip() for cell in row]
+        for row in zip(*(cells.to_pylist() for cells in columns), strict=True)
+    )
+    titles = next((k for k, row in enumerate(rows) if len(filled(row)) > 1), len(rows))
+    if titles + 2 > len(rows) or not ("n" in kinds(above) or titles):
+        return False
+    header, first = rows[titles : titles + 2]
+    shape = kinds(header)
+    over_numbers = zip(header, shape, kinds(first), strict=True)
+    names = [cell for cell, own, below in over_numbers if (own, below) == ("w", "n")]
+    if "n" in shape or are_units(names) or set(filled(header)) <= set(table.names):
+        return False
+    # One word alone may be a row's excuse for a number, such as "pending".
+    return count_names(names) > 1 or titles > 0 or len(filled(header)) < len(filled(above))
