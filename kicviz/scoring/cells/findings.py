@@ -102,19 +102,27 @@ def _partners(table: Table, cell: NumberCell, rows: Rows, expected: Floats, widt
     """
     j, partners = cell.index, np.full(len(expected), -1)
 
-    def remaining(values: Floats) -> Floats:
-        return np.logaddexp(0, table.log_odds(table.rows(values))).sum(axis=1)
-
     mended = rows.values.copy()
     mended[:, j] = expected
-    best = remaining(mended) + np.where(abs(rows.values[:, j] - expected) > 2 * width, 0.5, -2)
-    for k in sorted({j - 1, j + 1, *cell.design.predictors[:3].tolist()}):
-        if not 0 <= k < len(table.fields) or table.fields[k].kind != "number":
-            continue
+    others = [
+        k
+        for k in sorted({j - 1, j + 1, *cell.design.predictors[:3].tolist()})
+        if 0 <= k < len(table.fields) and table.fields[k].kind == "number"
+    ]
+    trials, tried = [mended], []
+    for k in others:
         swapped = rows.values.copy()
         swapped[:, [j, k]] = swapped[:, [k, j]]
-        at = np.flatnonzero(~np.isnan(table.rows(swapped).codes[:, [j, k]]).any(axis=1))
-        odds = table.log_odds(table.rows(swapped[at]))
+        codes = [table.columns[c].codes(swapped[:, c]) for c in (j, k)]
+        tried.append(np.flatnonzero(~np.isnan(codes).any(axis=0)))
+        trials.append(swapped[tried[-1]])
+    if not any(len(at) for at in tried):
+        return partners
+    edges = np.cumsum([len(trial) for trial in trials[:-1]])
+    first, *rest = np.split(table.log_odds(table.rows(np.vstack(trials))), edges)
+    margin = np.where(abs(rows.values[:, j] - expected) > 2 * width, 0.5, -2)
+    best = np.logaddexp(0, first).sum(axis=1) + margin
+    for k, at, odds in zip(others, tried, rest, strict=True):
         left = np.logaddexp(0, odds).sum(axis=1)
         better = (left < best[at]) & (odds[:, [j, k]].max(axis=1) < 1)
         partners[at[better]], best[at[better]] = k, left[better]

@@ -109,20 +109,16 @@ class Table:
                 wild = np.isnan(rows.codes[:, j]) & suspects[:, j]
                 far[wild, j] = np.abs(column.warps[0](rows.values[wild, j]))
         candidates = np.argsort(-odds, axis=1, kind="stable")[:, :_CANDIDATES]
-        tame = ~far.any(axis=1)
+        tame = far.max(axis=1) == 0
         blamed = np.where(tame, candidates[:, 0], far.argmax(axis=1))
-        after, best = odds.copy(), np.full(len(odds), -np.inf)
-        for suspect in candidates.T:
-            own = odds[everyone, suspect]
-            at = np.flatnonzero(tame & (own > 0) & (own > best))
-            values = rows.values[at]
-            values[np.arange(len(at)), suspect[at]] = np.nan
-            rest = self.log_odds(self.rows(values))
-            rest[np.arange(len(at)), suspect[at]] = -np.inf
-            merit = own[at] - np.logaddexp(0, rest).sum(axis=1)
-            better = merit > best[at]
-            at = at[better]
-            blamed[at], after[at], best[at] = suspect[at], rest[better], merit[better]
+        at, rank = np.nonzero(tame[:, None] & (odds[everyone[:, None], candidates] > 0))
+        suspect, values = candidates[at, rank], rows.values[at]
+        values[np.arange(len(at)), suspect] = np.nan
+        rest = self.log_odds(self.rows(values))
+        merit = np.full(candidates.shape, -np.inf)
+        merit[at, rank] = odds[at, suspect] - np.logaddexp(0, rest).sum(axis=1)
+        won, after = rank == merit.argmax(axis=1)[at], odds.copy()
+        blamed[at[won]], after[at[won]] = suspect[won], rest[won]
         return blamed, after
 
     def _refitted(self, sample: Rows, blamed: Ints) -> Self:
