@@ -423,8 +423,8 @@ def test_an_unexpected_delimiter_is_named(name, delimiter, note):
     assert not read(content, "t.txt").notes
 
 
-def test_a_second_table_is_refused_with_the_choice_that_helps():
-    content = "a,b\n" + body("{a},{b}") + "\nc,d,e\n1,2,3\n"
-    with pytest.raises(KicvizError, match=r"Line 17 has 3 cells.*footer rows"):
+def test_a_second_table_with_no_gap_is_refused_with_the_choice_that_helps():
+    content = "a,b\n" + body("{a},{b}") + "c,d,e\n1,2,3\n"
+    with pytest.raises(KicvizError, match=r"Line 16 has 3 cells.*footer rows"):
         read(content)
     assert len(read(content, footer_rows=2)) == N + 2
