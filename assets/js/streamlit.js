@@ -15,8 +15,15 @@ async function ask(question, query, signal) {
   return { ...(await response.json()), failed: !response.ok };
 }
 
+// The reasons may still be on their way, so this follows them until the person does something else.
 function reveal() {
-  document.querySelector(".st-key-findings")?.scrollIntoView({ behavior: "smooth", block: "end" });
+  const findings = document.querySelector(".st-key-findings");
+  if (!findings) return;
+  const resizes = new ResizeObserver(() => findings.scrollIntoView({ behavior: "smooth", block: "start" }));
+  resizes.observe(findings);
+  for (const type of ["wheel", "pointerdown", "keydown"]) {
+    addEventListener(type, () => resizes.disconnect(), { once: true, capture: true, passive: true });
+  }
 }
 
 /** @param {Element} element @returns {Look} */
