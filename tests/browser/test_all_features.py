@@ -104,6 +104,8 @@ def test_a_change_of_roles_keeps_the_settings_and_the_selection(server, page):
     page.get_by_role("combobox", name=re.compile("fee")).click()
     page.get_by_role("option", name=re.compile("ignored", re.IGNORECASE)).click()
     expect(page.get_by_text("scored on 3 features")).to_be_visible()
+    page.get_by_role("button", name="Find outliers").click()
+    expect(page.locator(".view.review")).to_be_visible()
     page.get_by_role("link", name="Explore").first.click()
     expect(page.get_by_text("200 rows × 3 features")).to_be_visible()
     expect(panel(page, "kic")).to_contain_text("C = 20")
