@@ -191,3 +191,11 @@ def test_clean_tables_are_left_alone(kind):
         "mixture": X + 6 * (rng.random((3_000, 1)) < 0.1),
     }[kind]
     assert len(flags(pd.DataFrame(X).add_prefix("x"))) <= 3
+
+
+def test_a_slip_is_named_though_rounding_puts_the_true_value_just_outside_an_exact_range():
+    a, b = np.random.default_rng(0).integers(1_000, 5_000, (2, 300)).astype(float)
+    total = a + b
+    total[4] = 10 * (total[4] + 1)
+    name, finding = flags({"a": a, "b": b, "total": total})[4]
+    assert (name, finding.slip, finding.high) == ("total", "decimal", a[4] + b[4])

@@ -69,7 +69,7 @@ def _category_slips(cell: CategoryCell, x: Floats, expected: Floats) -> tuple[np
 
 def _number_slips(cell: NumberCell, rows: Rows, low: Floats, high: Floats) -> np.ndarray:
     """A slip is named if undoing it brings the value within, or close to, its range."""
-    x, margin = rows.values[:, cell.index], (high - low) / 2
+    x, margin = rows.values[:, cell.index], (high - low) / 2 + 1.5 * cell.column.step
     least = np.where(low > 0, np.maximum(low - margin, 0.8 * low), low - margin)
     most = np.where(high < 0, np.minimum(high + margin, 0.8 * high), high + margin)
 
