@@ -74,12 +74,12 @@ def has_two_targets(dataset: Dataset, query: Query) -> bool:
 
 
 def scores_on_map(dataset: Dataset, query: Query) -> bool:
-    """A person's own file starts on all features, since a map distorts density."""
+    """A table starts on all features, since a map distorts density."""
     if not has_two_targets(dataset, query):
         return dataset.X.shape[1] == 2
     if query.get("on") in ("map", "features"):
         return query["on"] == "map"
-    return not dataset.private and not read_pair(dataset, query)
+    return dataset.table is None and not read_pair(dataset, query)
 
 
 def open_scene(dataset: Dataset, query: Query) -> Scene:
