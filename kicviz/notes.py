@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal, Self
 
-NoteKind = Literal["unused", "filled", "guess", "singular", "no signal", "ordinary"]
+NoteKind = Literal["unused", "filled", "duplicates", "guess", "singular", "no signal", "ordinary"]
 
 
 class Note(str):

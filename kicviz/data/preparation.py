@@ -13,11 +13,12 @@ from kicviz.data.files.columns import Column
 from kicviz.data.files.gaps import Gaps, unused_notes
 from kicviz.data.files.numbers import usable
 from kicviz.data.files.overrule import fold
+from kicviz.data.files.prepare import duplicate_notes
 from kicviz.data.files.table import Table
 from kicviz.data.files.wording import quote_all
 from kicviz.data.scaling import Scaler
 from kicviz.errors import KicvizError
-from kicviz.notes import kind_of
+from kicviz.notes import has_note, kind_of
 from kicviz.records import Field, Kind, Records
 
 _MOST_NOTES = 50
@@ -94,7 +95,9 @@ def _prepare(dataset: Dataset, takes: tuple[Kind, ...]) -> Prepared:
         names = [field.name for field in records.fields]
         found.count_blanks(names, np.isnan(values))
         unused = {name: why for name, why in source.unused.items() if name not in set(names)}
-        others = (note for note in notes if kind_of(note) not in ("unused", "filled"))
+        others = [note for note in notes if kind_of(note) not in ("unused", "filled", "duplicates")]
+        if has_note(notes, "duplicates"):
+            others += duplicate_notes(values, dataset.positions, "values")
         notes = (*unused_notes(unused, "Not used"), *others, *found.notes())
     return Prepared(preparation, records, notes)
 

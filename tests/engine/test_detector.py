@@ -110,6 +110,12 @@ def test_notes_say_what_each_method_did_with_blanks_and_categories():
     assert "Filled" not in blank
 
 
+def test_rows_that_differ_in_a_category_are_duplicates_only_to_a_method_that_ignores_it():
+    table = pd.concat([TABLE, TABLE[:1].assign(service="pigeon", parcel="P")])
+    assert "1 duplicate row" in " ".join(Detector("kic").fit(table).notes_)
+    assert "duplicate" not in " ".join(Detector("cells").fit(table).notes_)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_identical_rows_share_their_flag(method):
     X = np.vstack([np.tile([1.5, 2.5], (100, 1)), [[9.5, 4.5], [3.5, -7.5]]])

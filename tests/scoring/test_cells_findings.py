@@ -159,6 +159,12 @@ def test_misspellings(common, rare, alike):
     assert misspellings([common, rare], np.array([50, 20])).tolist() == [-1, -1]
 
 
+def test_among_codes_one_letter_is_no_slip():
+    counts = np.array([50, 40, 1, 1])
+    assert misspellings(["LHR", "AAU", "HHR", "l.hr"], counts).tolist() == [-1, -1, 0, 0]
+    assert misspellings(["LHR", "LAR", "HHR", "l.hr"], counts).tolist() == [-1, -1, -1, 0]
+
+
 def test_a_date_gives_the_season_and_can_itself_be_wrong():
     days = pd.Series(pd.date_range("2020-01-01", periods=1_100))
     level = 10 * np.sin(np.arange(1_100) / 58.13) + np.random.default_rng(0).normal(size=1_100)

@@ -16,6 +16,7 @@ from kicviz.data.files.table import BLOCK_CELLS, Table, as_text, to_numpy
 from kicviz.data.files.wording import count, quote, quote_all
 from kicviz.data.source import Source
 from kicviz.errors import KicvizError
+from kicviz.notes import Note
 
 
 def prepare(
@@ -53,7 +54,7 @@ def prepare(
     names = [name for coding in codings for name in coding.feature_names]
     notes += found.notes()
     filled = _fill(X, names, notes)
-    notes += _constant_notes(X, names) + _duplicate_notes(X, rows)
+    notes += _constant_notes(X, names) + duplicate_notes(X, rows)
 
     coordinates = None
     if on_map:
@@ -94,10 +95,11 @@ def _role_notes(unused: list[Column], features: list[Column]) -> list[str]:
     notes = []
     for column in [column for column in unused if is_mixed(column)][:8]:
         row = int(column.strays[0])
-        notes.append(
+        note = (
             f"{quote(column.name)} has fewer numbers than words, such as "
             f"{quote(column.cells[row].as_py())} in row {row + 1}, so it is no feature."
         )
+        notes.append(Note(note, "unused") if column.is_category else note)
     if days := [column.name for column in features if _may_be_days(column.values)]:
         notes.append(f"Used as features, but may be a spreadsheet's dates: {quote_all(days)}.")
     return notes
@@ -133,7 +135,7 @@ def _constant_notes(X: Floats, names: list[str]) -> list[str]:
     return [f"Constant, and so of no help: {quote_all(constant)}."] if constant else []
 
 
-def _duplicate_notes(X: Floats, rows: Ints) -> list[str]:
+def duplicate_notes(X: Floats, rows: Ints, same: str = "features") -> list[str]:
     weights = np.random.default_rng(0).integers(2**63, size=X.shape[1], dtype=np.uint64) * 2 + 1
     hashes = np.concatenate(
         [
@@ -145,10 +147,11 @@ def _duplicate_notes(X: Floats, rows: Ints) -> list[str]:
     if not len(repeats):
         return []
     original = int((hashes == hashes[repeats[0]]).argmax())
-    return [
-        f"Kept {count(len(repeats), 'duplicate row')}, with the same features as an earlier one: "
+    note = (
+        f"Kept {count(len(repeats), 'duplicate row')}, with the same {same} as an earlier one: "
         f"row {rows[repeats[0]] + 1} repeats row {rows[original] + 1}."
-    ]
+    )
+    return [Note(note, "duplicates")]
 
 
 def _classes(column: Column) -> np.ndarray:

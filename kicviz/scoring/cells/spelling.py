@@ -18,23 +18,33 @@ def misspellings(names: Sequence[str], counts: Ints) -> Ints:
     """For each name, the position of a far more common one that it resembles, or -1.
 
     Names resemble each other if they differ in case, spacing or dots, or by one letter that is
-    added, dropped, changed or moved.
+    added, dropped, changed or moved. Where common names resemble each other, as codes do, one
+    letter of a short word is no slip.
     """
     meant = np.full(len(counts), -1)
+    by_count = np.argsort(-counts, kind="stable")[:_MAX_NAMES].tolist()
+    common = [c for c in by_count if counts[c] >= _RARER]
+    slips = [(c, *variant) for c in common for variant in _variants(names[c])]
+    spelt = {key: c for c in common for key in _keys(names[c])}
+    are_codes = any(spelt.get(key, c) != c for c, key, limit in slips if limit < np.inf)
     variants: dict[str, tuple[int, float]] = {}
-    for c in np.argsort(-counts, kind="stable")[:_MAX_NAMES]:
-        if counts[c] >= _RARER:
-            for variant, limit in _variants(names[c]):
-                variants.setdefault(variant, (c, min(limit, counts[c] / _RARER)))
+    for c, key, limit in slips:
+        if limit == np.inf or not are_codes:
+            variants.setdefault(key, (c, min(limit, counts[c] / _RARER)))
     for rare in np.flatnonzero(counts * _RARER <= counts.max()).tolist() if variants else ():
-        plain = "".join(_words(names[rare]))
-        letters = [i for i, letter in enumerate(plain[:_MAX_LENGTH]) if letter.isalpha()]
-        for key in (plain, *(plain[:i] + _ANY + plain[i + 1 :] for i in letters)):
+        for key in _keys(names[rare]):
             c, limit = variants.get(key, (-1, -1))
             if counts[rare] <= limit:
                 meant[rare] = c
                 break
     return meant
+
+
+def _keys(name: str) -> list[str]:
+    """The name in plain form, and that with each letter in turn left open."""
+    plain = "".join(_words(name))
+    letters = [i for i, letter in enumerate(plain[:_MAX_LENGTH]) if letter.isalpha()]
+    return [plain, *(plain[:i] + _ANY + plain[i + 1 :] for i in letters)]
 
 
 def _words(name: str) -> list[str]:
