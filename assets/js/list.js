@@ -48,6 +48,10 @@ export class List {
     );
   }
 
+  focus() {
+    this.options.focus({ preventScroll: true });
+  }
+
   /** A row's place on this page, or -1. @param {number} row */
   find(row) {
     return this.page.items.findIndex((item) => item.row === row);
@@ -70,6 +74,7 @@ export class List {
     write(this.#range, total ? `${whole(start + 1)}–${whole(start + items.length)} of ${whole(total)}` : "");
     this.earlier.disabled = start === 0;
     this.later.disabled = start + items.length >= total;
+    if (this.element.querySelector(":disabled:focus")) this.focus();
   }
 
   /** @param {number} chosen @param {(row: number) => Verdict} verdictOf */

@@ -86,7 +86,7 @@ export class Marking {
     const { key, target } = event;
     if (target === filters.search && ["Enter", "ArrowDown", "Escape"].includes(key)) {
       filters.flush();
-      list.options.focus({ preventScroll: true });
+      list.focus();
       if (key !== "Escape") event.preventDefault();
       return;
     }

@@ -15,7 +15,7 @@ export class Overview {
   #place = 0;
   /** @type {(row: number) => Verdict} */
   #verdictOf = () => "";
-  #headline = el("h2", { role: "status" });
+  #headline = el("h2", { "aria-live": "polite" });
   #aside = el("p");
   #pills = el("div", { class: "groups", role: "group", "aria-label": "Findings with a common cause" });
   #all = el("span");
@@ -29,7 +29,8 @@ export class Overview {
       this.#groups = answer.groups ?? [];
       const pills = this.#groups.map(({ title }, i) => {
         const onclick = () => change({ group: this.#place === i + 1 ? "" : String(i + 1) });
-        return el("button", { type: "button", title, onclick }, title);
+        const [size, ...cause] = title.split(" ");
+        return el("button", { type: "button", title, onclick }, el("b", {}, size), ` ${cause.join(" ")}`);
       });
       this.#pills.replaceChildren(...pills);
       this.#pills.dataset.status = "ready";

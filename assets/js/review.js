@@ -109,15 +109,18 @@ export default class Review {
     // Data that answers an earlier event would take back what the person has done since.
     const current = !this.#timer && (data.seen === this.#sent || data.seen === null);
     const moved = current && !same(data.state, this.#given?.data.state) && !alike(data.state, this.state);
-    const first = !this.#given;
     this.#given = { data, theme };
     write(this.#credit, data.credit && `Data: ${data.credit}`);
-    if (other) this.marking.reset();
+    if (other) {
+      this.marking.reset();
+      clearTimeout(this.#timer);
+      this.#timer = 0;
+      this.list.focus();
+    }
     if (other || moved) {
       this.state = data.state;
       this.#start();
     }
-    if (first) this.list.options.focus({ preventScroll: true });
     this.show();
   }
 
@@ -207,6 +210,8 @@ export default class Review {
       if (this.#sent || this.#timer || this.marking.used) this.#remember();
     }
     this.show();
+    // A control that has gone, such as a chip, took the focus and so the keys with it.
+    if (document.activeElement === document.body) this.list.focus();
     this.marking.resume(!error);
   }
 

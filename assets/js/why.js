@@ -35,10 +35,13 @@ const LONG = 10; // Characters, beyond which a cell may take several lines.
 /** @param {Identity} identity */
 export const title = ({ name, row }) => name || `Row ${whole(row)}`;
 
+/** @param {string} text */
+export const firstSentence = (text) => text.match(/^(?:"[^"]*"|[^"])*?\.(?= )/)?.[0] ?? text;
+
 /** A reason, with what the cell holds set apart from what was expected. @param {string} reason */
 export function reasonParts(reason) {
-  const [, first, rest] = reason.match(/^((?:"[^"]*"|[^"])*?\.)( .*)$/s) ?? ["", reason, ""];
-  return [el("b", {}, first), rest];
+  const first = firstSentence(reason);
+  return [el("b", {}, first), reason.slice(first.length)];
 }
 
 export default class Why {

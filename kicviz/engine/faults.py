@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kicviz.arrays import Bools, Floats, fingerprint
+from kicviz.arrays import Bools, Floats, Ints, fingerprint
 from kicviz.data.dataset import Dataset
 from kicviz.data.files.overrule import fold
 from kicviz.engine import jobs
@@ -23,6 +23,7 @@ from kicviz.scoring.cells import CellChristoffel
 
 MOST_DRAWN = 10_000
 
+_FEWEST = 10
 _MARGIN = 0.2  # A picture reaches this far beyond the unflagged rows, as a share of their range.
 
 _pictures: Memo[Pair] = Memo(60 * MEGABYTE)
@@ -97,14 +98,15 @@ def _candidates(
 
 
 def _picture(judged: Judged, x: Variable, y: Variable, row: int) -> tuple[str, Pair]:
-    """Far flagged rows would squeeze all others together, so they show only if ``row`` is one."""
+    """Blanks and far flagged rows would squeeze the others, so they show only if ``row`` is one."""
     flagged = judged.flagged
     near = [_near(own, flagged) for own in (x, y)]
     name = fingerprint(judged.fingerprint, x.field.name, y.field.name, [bool(n[row]) for n in near])
 
     def compute() -> Pair:
         framed = np.logical_and.reduce([own | ~own[row] for own in near])
-        axes = tuple(Axis.of(replace(own, values=own.values[framed])) for own in (x, y))
+        framed |= framed.sum() < _FEWEST
+        axes = tuple(_axis(replace(own, values=own.values[framed])) for own in (x, y))
         with np.errstate(all="ignore"):  # The rows out of the frame may have no logarithm.
             points = np.column_stack([axes[0].place(x.values), axes[1].place(y.values)])
         rows = np.flatnonzero(framed)
@@ -117,13 +119,22 @@ def _picture(judged: Judged, x: Variable, y: Variable, row: int) -> tuple[str, P
     return name, _pictures.get((judged.key, name), compute, jobs.SMALL)
 
 
-def _near(column: Variable, flagged: np.ndarray) -> Bools:
+def _axis(column: Variable) -> Axis:
+    """Categories get lanes of equal width, with room for their level sets."""
+    if column.field.kind != "category":
+        return Axis.of(column)
+    lanes = np.nan_to_num(column.values, nan=-1)
+    blank = -1.0 if lanes.min() < 0 else None
+    return Axis(column.field, float(lanes.min()), float(np.ptp(lanes)) + 1, blank=blank)
+
+
+def _near(column: Variable, flagged: Ints) -> Bools:
     others = np.delete(column.values, flagged)
     if column.field.kind == "category" or np.isnan(others).all():
-        return np.ones(len(column.values), bool)
+        return ~np.isnan(column.values)
     low, high = np.nanmin(others), np.nanmax(others)
     margin = _MARGIN * (high - low)
-    return ~((column.values < low - margin) | (column.values > high + margin))
+    return (column.values >= low - margin) & (column.values <= high + margin)
 
 
 def _expected(field: Field, reason: Reason | None) -> float:

@@ -46,7 +46,7 @@ class Filter:
 def _value(column: Variable, text: str) -> float:
     try:
         return float(np.datetime64(text, "D").astype(int) if column.field.kind == "date" else text)
-    except ValueError:
+    except (ValueError, OverflowError):
         raise KicvizError(f"The filter's {quote(text)} is not a {column.field.kind}.") from None
 
 

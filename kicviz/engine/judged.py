@@ -18,10 +18,12 @@ from kicviz.engine.ranking import Ranking
 from kicviz.engine.run import Run
 from kicviz.lazy import lazy
 from kicviz.records import Records
+from kicviz.scoring.cells import CellChristoffel
 
 _ORDINARY = 0.9  # An ordinary row is not flagged, and is in this share that scores lowest.
 _MOST_COMPARED = 2**22  # Values. A larger table's ordinary rows are thinned evenly.
 _FARTHEST = 25.0  # Squared, in spreads. A second wrong value must not decide which rows are alike.
+_EVEN_ODDS = np.log10(2)  # Below this score of ``cells``, chance is likelier than a mistake.
 _ASIDE = 0.02  # The weight of a column that a reason does not lean on.
 
 
@@ -89,13 +91,11 @@ class Judged:
         return _places(np.array(numbers, np.intp), self.numbers)
 
     def reasons(self, indices: Ints) -> list[Reason | None]:
-        """One for each row, flagged or not. An image has none: no single pixel is at fault."""
+        """One for each row, flagged or not; but none for an image or a clean row."""
         if self.dataset.image_shape:
             return [None] * len(indices)
         if new := [index for index in indices.tolist() if index not in self._reasons]:
-            records = self.records.take(np.array(new))
-            found = jobs.run(None, lambda: self._explain(records), jobs.SMALL)
-            self._reasons.update(zip(new, found, strict=True))
+            self._reasons.update(jobs.run(None, lambda: self._find(np.array(new)), jobs.SMALL))
         return [self._reasons[index] for index in indices.tolist()]
 
     def similar(self, index: int, count: int) -> Ints:
@@ -117,6 +117,13 @@ class Judged:
                 distances[np.isnan(reference.records.values[:, reason.finding.column])] = np.inf
         nearest = ordinary[np.argsort(distances, kind="stable")[: count + 1]]
         return nearest[nearest != index][:count]
+
+    def _find(self, indices: Ints) -> dict[int, Reason | None]:
+        suspects = indices
+        if self.fitted and isinstance(self.fitted().model, CellChristoffel):
+            suspects = indices[self.flags[indices] | (self.ranking.scores[indices] > _EVEN_ODDS)]
+        found = self._explain(self.records.take(suspects)) if len(suspects) else []
+        return dict.fromkeys(indices.tolist()) | dict(zip(suspects.tolist(), found, strict=True))
 
     def _explain(self, records: Records) -> list[Reason | None]:
         if self.fitted:

@@ -55,6 +55,8 @@ class Review:
 
     @lazy
     def groups(self) -> list[Group]:
+        if self.judged.dataset.image_shape:  # A blamed pixel is no common cause.
+            return []
         return jobs.run((self, "groups"), lambda: find_groups(self.run), jobs.SMALL)
 
     def order(self, marks: Mapping[int, bool], shown: Bools, pinned: Ints) -> Ints:

@@ -43,6 +43,8 @@ def _show(query: Query) -> None:
 
     def write(event: dict[str, Any]) -> None:
         st.session_state["review_seen"] = event["id"]
+        if url.current().get("data") not in (name, query.get("data")):
+            return  # Other data is on its way.
         if event.get("source") not in (None, _ANOTHER_FILE):
             url.replace({"data": event["source"]})
             return

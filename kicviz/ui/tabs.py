@@ -73,7 +73,7 @@ def show_tabs(fits: Sequence[Fit], query: Query) -> None:
 def _offer_review(fits: Sequence[Fit], query: Query) -> None:
     """Take one panel's settings to Review, which always scores on all features."""
     scene, names = fits[0].scene, {fit.panel.label: fit.panel.name for fit in fits}
-    if label := st.menu_button("Review the rows of", list(names), icon=":material/checklist:"):
+    if label := st.menu_button("Open in Review", list(names), icon=":material/checklist:"):
         left = ("d", "sigma") if scene.on_map else ()  # These mean something else on a map.
         link = {name: query[name] for name in BROUGHT if name in query and name not in left}
         link |= {name: value for name, value in query.items() if name.startswith(PREFIX)}

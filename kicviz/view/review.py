@@ -82,7 +82,7 @@ def explore_link(table: OpenTable, query: Query) -> dict[str, str]:
 def read_filters(query: Query) -> list[Filter]:
     """From a JSON list of objects with a ``Filter``'s fields; none if it is anything else."""
     try:
-        return [
+        filters = [
             Filter(
                 str(own["column"]),
                 tuple(map(str, own.get("categories", ()))),
@@ -93,6 +93,7 @@ def read_filters(query: Query) -> list[Filter]:
         ]
     except (ValueError, TypeError, KeyError, RecursionError):
         return []
+    return [own for own in filters if own.categories or own.low or own.high]
 
 
 def _spell_filters(filters: list[Filter]) -> str:

@@ -169,7 +169,7 @@ def _summary(review: Review) -> Answer:
     run, detector = review.run, review.detector
     flagged, rows = int(run.flags.sum()), count(len(run.flags), "row")
     if not flagged:
-        headline, aside = f"Nothing stands out in {rows}", "The closest calls are listed."
+        headline, aside = f"Nothing stands out in {rows}", "The closest calls come first."
     elif detector.method == "cells":
         verb = "has" if flagged == 1 else "have"
         headline, aside = f"{flagged:,} of {rows} {verb} a value that looks wrong", ""

@@ -19,11 +19,11 @@ _LONGEST_TEXT = 200
 
 def headings(judged: Judged, indices: Ints) -> list[Answer]:
     """Who each row is, and why it ranks as it does."""
-    found = []
+    found, otherwise = [], "" if judged.dataset.image_shape else "No value stands out."
     for index, reason in zip(indices.tolist(), judged.reasons(indices), strict=True):
         heading = _identity(judged, index)
         heading |= {"rank": int(judged.ranks[index]), "flagged": bool(judged.flags[index])}
-        found.append(heading | {"reason": reason.text if reason else ""})
+        found.append(heading | {"reason": reason.text if reason else otherwise})
     return found
 
 
