@@ -23,12 +23,13 @@ from kicviz.data.files.delimited import (
     make_plan,
 )
 from kicviz.data.files.encodings import Decoding, find_decoding, is_text
-from kicviz.data.files.footer import TAIL_ROWS, count_doubtful_rows, set_footer
+from kicviz.data.files.footer import TAIL_ROWS, count_subtotals, set_footer
 from kicviz.data.files.formats import read_table
 from kicviz.data.files.layout import EMPTY_ROWS, NO_ROWS, has_cells, used_rows
 from kicviz.data.files.load import read_bytes
 from kicviz.data.files.rows import LONGEST_LINE
 from kicviz.data.files.signatures import is_delimited
+from kicviz.data.files.stacked import note_next_table
 from kicviz.data.files.table import Table
 from kicviz.data.files.tally import Tally
 from kicviz.data.files.wording import quote_all
@@ -171,6 +172,7 @@ def _text_batches(path: Path, reading: Reading, rows: int) -> Iterator[Table]:
     plan.splitter.margin = plan.splitter.width in kept
     rows = _batch_rows(rows, len(kept))
     reserve = max(TAIL_ROWS, (reading.footer_rows or 0) + 1)
+    names = [plan.layout.name(j) for j in kept]
     tally = Tally()
 
     held: list[pa.RecordBatch] = []
@@ -181,7 +183,6 @@ def _text_batches(path: Path, reading: Reading, rows: int) -> Iterator[Table]:
         """Make a table of the first rows that are held."""
         nonlocal held, lines, done, previous_line
         cells = pa.concat_batches(held) if len(held) > 1 else held[0]
-        names = [plan.layout.name(j) for j in kept]
         table = Table(names, cells[:size].columns, lines=lines[:size], rows_before=done)
         table.assumed = plan.layout.assumed | {
             "delimiter": plan.delimiter,
@@ -198,7 +199,9 @@ def _text_batches(path: Path, reading: Reading, rows: int) -> Iterator[Table]:
         scored = size - table.footer_rows
         last_line = int(lines[scored - 1])
         tally.add(EMPTY_ROWS, last_line - (previous_line or int(lines[0]) - 1) - scored)
-        count_doubtful_rows(table, tally)
+        count_subtotals(table, tally)
+        ahead = Table(names, cells.columns, lines=lines, rows_before=done)
+        note_next_table(ahead, scored + (footer is None), tally)
         plan.splitter.account(table, tally)
         held, lines, done, previous_line = [cells[size:]], lines[size:], done + size, last_line
         return table
@@ -211,7 +214,8 @@ def _text_batches(path: Path, reading: Reading, rows: int) -> Iterator[Table]:
             yield take(rows)
     if not len(lines):
         raise KicvizError(NO_ROWS)
-    tail = Table([str(j) for j in kept], pa.concat_batches(held).columns, lines=lines)
+    tail = Table(names, pa.concat_batches(held).columns, lines=lines)
+    tail.notes.clear()
     set_footer(tail, reading)
     while len(lines) - tail.footer_rows > rows:
         yield take(rows)

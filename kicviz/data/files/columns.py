@@ -182,7 +182,7 @@ def drop_codes(column: Column, na_values: Sequence[str]) -> int:
 
 
 def _classify(column: Column, *, is_declared_category: bool) -> None:
-    present = len(column.values) - np.count_nonzero(np.isnan(column.values))
+    present = len(column.values) - int(np.count_nonzero(np.isnan(column.values)))
     if pa.types.is_boolean(column.cells.type):
         column.kind = "yes/no"
     elif not present and not len(column.strays):

@@ -28,7 +28,6 @@ _TOTAL = re.compile(
 _NOTE = re.compile(r"(?i)^[#*`(\[©†_=-]|[^\d]:|( .*){3}|^(foot)?notes?\b|^sources?\b|^end\b")
 _MARK = re.compile(r"(?i)(?:[#%*†‡]+|//|[(\[]\w\w?[)\]]|(?:foot)?notes?:|sources?:) +[^\W\d]")
 _SUBTOTALS = "Scored like the others, but may be totals: {rows}, first {first}."
-_STACKED = "Another table may begin in {first}, and was scored too. Set footer rows to change."
 
 
 def set_footer(table: Table, reading: Reading) -> None:
@@ -53,14 +52,11 @@ def set_footer(table: Table, reading: Reading) -> None:
         table.notes.append(Note(f"{left}. Set footer rows to change.", "guess"))
 
 
-def count_doubtful_rows(table: Table, tally: Tally) -> None:
-    """Count the totals above the footer, and say where a long table may begin below the first."""
+def count_subtotals(table: Table, tally: Tally) -> None:
     first = table.cells[0][: len(table) - table.footer_rows]
     if first.type == TEXT:
         rows = np.flatnonzero(matches(first, "(?i)(sub-? ?)?totals?:?"))
         tally.add(_SUBTOTALS, len(rows), table.place(rows[0]) if len(rows) else "")
-    if (other := next_table(table, 0, len(first))) is not None:
-        tally.add(_STACKED, 1, table.place(other))
 
 
 class _Tail:
@@ -111,7 +107,7 @@ class _Tail:
     def _is_marked(self, i: int) -> bool:
         """Whether a row begins as a note does, and lacks the numbers that data would have."""
         own = [self.kinds[i][j] for j in self.numeric if j]
-        unlike = "w" in own or "n" not in own
+        unlike = "w" in own or "n" not in own or (":" in self.rows[i][0] and "-" in own)
         return self.marked[i] and unlike and not all(self.marked[: len(self.rows) // 2 + 1])
 
     def _is_total(self, i: int) -> bool:

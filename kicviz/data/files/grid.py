@@ -1,5 +1,6 @@
 """The first rows of a file or sheet: what each looks like, and where the data begins."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -121,7 +122,15 @@ class Grid:
             thin = most < self.words(i) and (most == 1 or len(earlier) < _FEWEST_ROWS)
             details = complete and self.are_details(earlier)
             if (i < _LAST_TITLE_ROW and (apart or thin)) or details:
-                return next(k for k in data if k > i)
+                return self._below_details([k for k in data if k > i])
+        return data[0]
+
+    def _below_details(self, data: Sequence[int]) -> int:
+        """The first row of numbers that stands above no further row of names."""
+        details = list(itertools.takewhile(lambda k: self.are_details([k]), data[:-1]))
+        for n in range(len(details), 0, -1):
+            if any(self.words(i) == len(self.numeric) for i in range(data[n - 1], data[n])):
+                return data[n]
         return data[0]
 
     def lines_of_text(self, first: int, last: int) -> int:

@@ -24,6 +24,8 @@ def detect_header(rows: Sequence[Row], merged: Merged = ()) -> tuple[int, int]:
     if data is None:
         main = grid.first_full_row()
         return main, 0 if _is_like_the_rest(grid, main) else 1 + grid.is_rule(main + 1)
+    if data and grid.rows[data - 1] == ["", "0"]:  # pandas saves a nameless series so.
+        return data - 1, 1
     found = _header_above(grid, data)
     if found is not None and found < data - 1 and (title := _title_row(grid, data)) is not None:
         return title, data - title

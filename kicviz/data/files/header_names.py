@@ -9,7 +9,8 @@ from kicviz.data.files.cells import Row, filled
 Merged = Sequence[tuple[tuple[int, int], tuple[int, int]]]
 
 _UNIT = re.compile(
-    r"(?i)[(\[{].*[)\]}]|\W+|[°º] ?\w|deg(rees?)?[ _]?\w?|.{1,4}/.{1,4}|\d+[sdn]|[£$€] ?\S+|"
+    r"(?i)[(\[{].*[)\]}]|\W+|[°º] ?\w|deg(rees?)?([ _]?\w|_\w+)?|#[a-z]\S+|.{1,4}/.{1,4}|\d+[sdn]|"
+    r"[£$€] ?\S+|"
     r"[kcmµunh]?(m[23²³]?|g|s|l|w|pa|hz|wh|mol)|[mkµ][vaj]|(?-i:V|K)|h|hrs?|min|sec|seconds|minutes|volts?|"
     r"m?bar|mb|pp[mb]|rpm|psi|db|lbs?|ft|in|usd|eur|gbp|pcs|pieces|units?|days|years|hours|yr|mo|dy|mn|"
     r"knots|mph|per ?cent|thousands?|millions?|tonnes|double|(float|int)\d*|integer|string"

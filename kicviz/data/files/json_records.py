@@ -92,7 +92,10 @@ def _table(columns: list[tuple[str, list[Any]]], records: Records) -> Table:
     has_labels = any(str(label) != str(i) for i, label in enumerate(records.labels))
     if has_labels:
         columns.append(("index", [_label(label) for label in records.labels]))
-    names, arrays, entries, ragged = [], [], [], []
+    names: list[str] = []
+    entries: list[int] = []
+    arrays: list[tuple[Any, Any]] = []
+    ragged = []
     for name, cells in columns:
         if set(map(type, cells)) & {dict, list}:
             lengths = _vector_lengths(cells)

@@ -82,7 +82,8 @@ def _line_batches(data: bytes, comments: list[int]) -> Iterator[list[Any]]:
 
 def _values(text: str, first_line: int, comments: list[int]) -> list[Any]:
     """The JSON values that follow one another in a text. Comments' line counts are added up."""
-    values, at = [], 0
+    values: list[Any] = []
+    at = 0
     while True:
         between = _SKIP.match(text, at)
         assert between is not None

@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 from kicviz.arrays import Bools, Floats, Ints
 from kicviz.data.files.cells import JUDGED_COLUMNS, Row, filled, is_number
 from kicviz.data.files.choices import Reading
-from kicviz.data.files.footer import count_doubtful_rows, set_footer
+from kicviz.data.files.footer import count_subtotals, set_footer
 from kicviz.data.files.header import detect_header
 from kicviz.data.files.header_names import Merged, are_units, find_names
+from kicviz.data.files.stacked import note_next_table
 from kicviz.data.files.table import TEXT, Table, to_numpy
 from kicviz.data.files.tally import Tally
 from kicviz.data.files.wording import count, quote_all
@@ -79,7 +80,7 @@ def find_layout(head: Sequence[Row], reading: Reading, merged: Merged = ()) -> L
 def _header_notes(rows: Sequence[Row], header_rows: int, names: Row, used: int) -> list[str]:
     first, change = filled(rows[0]), "Set header rows to change."
     begins = f"The first row ({quote_all(first, 3)})"
-    notes = []
+    notes: list[str] = []
     if header_rows == 0:
         notes.append(Note(f"{begins} was taken as data, not as a header. {change}", "guess"))
     elif used > 1:
@@ -117,7 +118,8 @@ def build_table(
     tally = Tally()
     last = len(table) - table.footer_rows - 1
     tally.add(EMPTY_ROWS, int(rows[last] - rows[0]) - last)
-    count_doubtful_rows(table, tally)
+    count_subtotals(table, tally)
+    note_next_table(table, last + 1, tally)
     table.notes += tally.notes()
     return table
 

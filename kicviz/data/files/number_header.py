@@ -27,8 +27,8 @@ def numbers_are_names(grid: Grid, i: int, header: int | None) -> bool:
     if years and (grid.text or grid.words(i) or len(own) > 2):
         return True
     alone = len(own) == 1 and grid.text and len(below) > 4 and not are_years(seen).any()
-    if alone and 1950 <= own[0] <= 2050 and own[0] % 1 == 0:
-        return True
+    if alone and own[0]:
+        return 1950 <= own[0] <= 2050 and own[0] % 1 == 0
     if _is_series(own) and not like_ratings:
         return 2 * sum(map(_is_series, others)) < len(below)
     if (np.diff(own) <= 0).any() or (own % 1).any():

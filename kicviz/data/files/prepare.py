@@ -31,10 +31,12 @@ def prepare(
     features = [columns[name] for name in roles.named("feature")]
     notes = unused_notes(unused) + _role_notes([columns[name] for name in unused], features)
     if not features:
-        sheet = ", or sheet to read another table" if len(table.sheets) > 1 else ""
+        other = ", or sheet to read another table" if len(table.sheets) > 1 else ""
+        if len(table.names) == 1 and "delimiter" in table.assumed:
+            other += ", or the delimiter if the file has several columns"
         raise KicvizError(
             f"No column is a feature, so there is nothing to score. {' '.join(notes)} "
-            f"Set features to choose some{sheet}."
+            f"Set features to choose some{other}."
         )
     on_map = [columns[name] for name in roles.map]
     if wrong := [column.name for column in on_map if column.kind != "numbers"]:

@@ -180,7 +180,9 @@ class Splitter:
     def _only_trails(self, shape: str) -> bool:
         """Whether a long row's numbers are all in place, and words follow the last of them."""
         in_place = all(shape[j] != "w" for j in self.numeric)
-        return in_place and self.width - 1 in self.numeric and shape[self.width] == "w"
+        last = self.width - 1
+        ends = last in self.numeric or (self.spacing is not None and shape[last] == "-")
+        return in_place and ends and shape[self.width] == "w"
 
     def _refusal(self, cells: list[str], line: int) -> str:
         between = " " if self.spacing else self.delimiter

@@ -44,6 +44,8 @@ FILES = {
     "titles and notes": "Survey\n\n"
     + lines(r800="Subtotal,1,1")
     + "\nSource: a, b, c, d, e\nEnd\n",
+    "a table below": lines() + "\nTable 2\nyear,p,q\n2001,1,2\n",
+    "a section below": lines() + "\nPart 2\n" + lines(9),
     "a margin": lines().replace("\n", ",\n"),
     "a margin with a late cell": lines().replace("\n", ",\n").replace(",\nsite 1300", ",x\ns"),
     "spaces": lines(r1450="z,1.5,2,Provisional").replace("site ", "s").replace(",", "   "),

@@ -40,6 +40,13 @@ def said(data):
         ("place,u,v\n(1),(2),(3)\n" + rows(), "place|u|v"),
         ("place,u,v\n1,2,3\n" + rows(), "place|u|v"),
         ("place,u,v\nstring,double,double\n" + rows(), "place|u|v"),
+        ("place,u,v\n#adm1+name,#affected,#inneed\n" + rows(), "place|u|v"),
+        ("place,u,v\n,degrees_north,degree_C\n" + rows(), "place|u|v"),
+        (
+            "Version,2\nDate,2021/01/02\nChannels,2,\nSamples,20,20,\nu,v,Comment\n"
+            + rows("{a},{b}"),
+            "u|v|Comment",
+        ),
         ("place^u^v\n" + rows("{place}^{a}^{b}"), "place|u|v"),
         ("t,u,v\n" + rows('"a \\"big\\", old {place}",{a},{b}'), "t|u|v"),
         ("t,u,v\n" + rows('"C:\\{place}\\",{a},{b}'), "t|u|v"),
@@ -66,6 +73,19 @@ def test_the_name_of_pandas_index_below_two_rows_of_names(load):
 def test_the_header_of_a_saved_series(load):
     data = load("Month,0\n" + rows("2016-01-{day:02},{a}"))
     assert (list(data.table), len(data.X)) == (["Month", "0"], N)
+
+
+def test_a_series_under_a_blank_corner(load):
+    assert len(load(",0\n" + rows("{place},{a}")).X) == N
+
+
+def test_a_source_with_a_year_is_no_row(load):
+    np.testing.assert_array_equal(load("place,u,v\n" + rows() + "Source: Survey,,2021\n").X, X)
+
+
+def test_words_may_trail_a_column_of_gaps(load):
+    data = load("u  v  sun\n" + rows("{a:.2f}  {b:.2f}  ---") + "11.50  12.50  ---  Moved to Kew\n")
+    assert list(data.table["column 4"])[-1] == "Moved to Kew"
 
 
 def test_categories_with_no_header(load):
