@@ -42,7 +42,7 @@ class Spacing:
         self._text = _text_columns([shape for shape in usual if len(shape) == self.width])
         self.spans: list[tuple[int, int]] = []
         self._by_position = False
-        if any("  " in lines[i].strip() for i in body):
+        if any("  " in _TOKEN.sub("x", lines[i]).strip() for i in body):
             self._line_up([lines[i].expandtabs() for i in body], lines[: body[0]])
 
     def _line_up(self, body: list[str], above: list[str]) -> None:
@@ -193,7 +193,7 @@ def is_title(line: str) -> bool:
 
 def _is_several_cells(text: str) -> bool:
     """Whether text has more numbers than a name or a date would."""
-    if " " not in text or text.startswith('"'):
+    if " " not in text or _TOKEN.fullmatch(text):
         return False
     shape = _shape(text)
     return (

@@ -47,6 +47,7 @@ def said(data):
             + rows("{a},{b}"),
             "u|v|Comment",
         ),
+        ("t u v\n" + rows('"old  {place} {day}" {a} {b}'), "t|u|v"),
         ("place^u^v\n" + rows("{place}^{a}^{b}"), "place|u|v"),
         ("t,u,v\n" + rows('"a \\"big\\", old {place}",{a},{b}'), "t|u|v"),
         ("t,u,v\n" + rows('"C:\\{place}\\",{a},{b}'), "t|u|v"),
