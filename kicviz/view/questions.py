@@ -9,16 +9,16 @@ from typing import Any
 from kicviz.engine.judged import Judged
 from kicviz.engine.review import OpenTable
 from kicviz.engine.scene import Scene
-from kicviz.view import frames, review_questions
+from kicviz.view import frames, points, review_questions
 from kicviz.view.packing import Answer
 from kicviz.view.settings import Query
 
 Subject = Scene | OpenTable | Judged
 
 QUESTIONS: dict[str, Callable[[Any, Query], Answer]] = {
-    "points": frames.points,
+    "points": points.points,
     "frame": frames.frame,
-    "row": frames.row,
+    "row": points.row,
     "findings": review_questions.findings,
     "mark": review_questions.mark,
     "groups": review_questions.groups,
