@@ -11,6 +11,7 @@ from kicviz.paths import ASSETS
 # The link, an element that is there once the page is complete, and the height of the window.
 _PICTURES = {
     "explore": ("/", ".gallery img", 805),
+    "review": ("/review", "text=edge of the ordinary rows", 760),
     "tune": ("/tune", ".sheet canvas", 840),
     "learn": ("/learn?lesson=kernels", '[data-panel="rbf"][data-status="ready"]', 840),
 }

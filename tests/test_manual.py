@@ -32,6 +32,11 @@ def test_the_detectors_example_finds_the_planted_weight(files):
     assert names["findings"]["column"][17] == names["april"]["column"][17] == "weight"
 
 
+def test_the_readmes_example_prints_the_reason(files, capsys):
+    exec(blocks(ROOT / "README.md", "python")[0], {})
+    assert "weight is" in capsys.readouterr().out
+
+
 def test_the_commands_run(files):
     for line in blocks(ROOT / "docs" / "your-data.md", "sh")[0].splitlines():
         assert main(shlex.split(line.split(">")[0])[1:]) == 0, line
@@ -46,7 +51,8 @@ def test_the_grid_searchs_scorer_has_the_right_sign():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_a_file_and_a_heading(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    prose = re.sub(r"q\[.*?\]", "", page.read_text(encoding="utf-8"))  # q[v](x) is a formula.
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
         path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:

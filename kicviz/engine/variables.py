@@ -118,7 +118,7 @@ def _of_column(column: Column) -> tuple[Field, Floats]:
         return Field(column.name, "date"), column.days
     if column.kind in ("numbers", "empty"):
         return Field(column.name), column.values
-    names, places = column.categories
+    names, places = column.classes
     order = sorted(range(len(names)), key=lambda place: names[place].casefold())
     codes = np.append(np.argsort(order), np.nan)[places]
     return Field(column.name, "category", tuple(names[place] for place in order)), codes
