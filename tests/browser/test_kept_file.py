@@ -101,8 +101,8 @@ def test_a_proxy_that_strips_a_prefix(probed, page, host):
         with page.expect_download() as download:
             page.get_by_role("button", name="All rows as CSV").click()
         assert len(download.value.path().read_text().splitlines()) == 61
-        (cookie,) = [c for c in page.context.cookies() if c["name"].startswith("kicviz")]
-        assert (cookie["path"], cookie["httpOnly"]) == ("/prefix/_stcore", True)
+        cookies = [c for c in page.context.cookies() if c["name"].startswith("kicviz")]
+        assert [(c["path"], c["httpOnly"]) for c in cookies] == [("/prefix/_stcore", True)] * 2
 
 
 def test_the_commands_file_opens_with_its_key_and_gives_way_to_an_upload(
@@ -112,7 +112,7 @@ def test_the_commands_file_opens_with_its_key_and_gives_way_to_an_upload(
     with started(tmp_path, "--host", "0.0.0.0") as printed:
         assert "/lab/review?data=upload&key=" in printed
         page.goto(printed)
-        expect_text(page, " of 40")
+        expect_text(page, "1–40 of 40")
         assert "key=" not in page.url
         page.reload()
         expect(page.get_by_role("combobox", name="Data")).to_contain_text("A.csv")

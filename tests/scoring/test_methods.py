@@ -8,7 +8,7 @@ from kicviz.scoring.methods import METHODS, find_method
 @pytest.mark.parametrize("name", METHODS)
 def test_every_method_takes_its_settings_and_scores_new_points(name):
     method = METHODS[name]
-    given = {"degree": 3, "C": 50.0, "sigma": 0.3, "keep": 0.9, "random_state": 4}
+    given = {"degree": 3, "C": 50.0, "sigma": 0.3, "keep": 0.9, "random_state": 4, "strictness": 3}
     model = method.make(2, **given)
     used = {key for key, value in model.get_params().items() if given.get(key, "") == value}
     assert used == set(method.settings)

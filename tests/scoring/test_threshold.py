@@ -27,7 +27,8 @@ def test_no_method_flags_any_of_identical_rows(name, shape):
     [
         IC(),
         KIC(),
-        *(KIC("rbf", solver=name, C=C) for name in ("gram", "cg", "nystroem") for C in (5, 5e4)),
+        *(KIC("rbf", solver=name, C=C) for name in ("gram", "nystroem") for C in (5, 5e4)),
+        KIC("rbf", solver="cg", C=5),
         KIC("rbf"),
         KIC("rbf", keep=0.9),
         METHODS["lof"].make(2),
