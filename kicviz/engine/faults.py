@@ -58,7 +58,8 @@ def fault(judged: Judged, index: int) -> Fault:
     tried = []
     for x, y in _candidates(judged, index, reason):
         name, picture = _picture(judged, x, y, row)
-        level = picture.surface(View(*picture.map.points[row].tolist(), 0.0), 1).item()
+        across, up = picture.map.points[row].tolist()
+        level = picture.surface(View(across, up, 0.0), 1).item()
         tried.append(
             Fault(name, picture, _expected(y.field, reason), level - picture.landscape.cut)
         )

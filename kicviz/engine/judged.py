@@ -132,7 +132,7 @@ class Judged:
         ordinary = _ordinary(self.ranking, self.flags, reference_count(len(records.fields)))
         blame = Blame(Reference.of(self.records.take(ordinary)), lambda own: np.zeros(len(own)))
         pairs = zip(records.values, blame.findings(records), strict=True)
-        return [found and Reason.of(records.fields, row, found) for row, found in pairs]
+        return [Reason.of(records.fields, row, found) if found else None for row, found in pairs]
 
     @lazy
     def _compared(self) -> tuple[Ints, Reference]:

@@ -124,7 +124,9 @@ class OpenTable:
             run = _checks.get((self.owner, self.saved.key), lambda: detector.run_on(dataset), lane)
         else:
             key = self.owner, method, approach.settings
-            detector = _fits.get(key, lambda: Detector(method, **settings).fit(dataset), lane)
+            detector = _fits.get(
+                key, lambda: Detector(method, top=None, **settings).fit(dataset), lane
+            )
             run = detector.run
             if approach.top or approach.strictness:
                 run = run.recut(approach.top, approach.strictness)
