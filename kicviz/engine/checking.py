@@ -1,7 +1,7 @@
 """Score and rank new rows, a batch at a time.
 
-Rank 1 is the highest score. Scores that differ only by rounding go by a hash of the row's values,
-and equal rows by their position.
+Rank 1 is the highest score. Rows beyond an RBF kernel's reach go by how far out they are. Other
+scores that differ only by rounding go by a hash of the row's values, and equal rows by position.
 """
 
 import sqlite3
@@ -16,6 +16,7 @@ from kicviz.data.files.table import Table
 from kicviz.data.preparation import NewRows
 from kicviz.engine.findings import findings_frame
 from kicviz.engine.fitted import Fitted
+from kicviz.engine.remote import Reach, levels_and_distances, rounded
 from kicviz.errors import KicvizError
 from kicviz.records import Records
 from kicviz.scoring.ordering import row_hashes
@@ -34,8 +35,8 @@ def check_in_memory(fitted: Fitted, new: NewRows, batches: Iterable[Table]) -> p
         frames.append(findings_frame(len(table), rows, scores, unranked, flags, reasons))
         keys.append(sort_keys(fitted, records, scores))
     findings = pd.concat(frames, ignore_index=True)
-    levels, hashes = map(np.concatenate, zip(*keys, strict=True))
-    order = np.flatnonzero(findings["rank"].notna())[np.lexsort((hashes, -levels))]
+    levels, distances, hashes = map(np.concatenate, zip(*keys, strict=True))
+    order = np.flatnonzero(findings["rank"].notna())[np.lexsort((hashes, -distances, -levels))]
     findings.loc[order, "rank"] = np.arange(1, len(order) + 1)
     return findings
 
@@ -58,8 +59,8 @@ def check_in_batches(
             only = _store_scores(database, fitted, new, read())
             ranked = database.execute(
                 "SELECT score, rank FROM (SELECT rowid AS place, score, "
-                "row_number() OVER (ORDER BY level DESC, hash, rowid) AS rank FROM scores) "
-                "ORDER BY place"
+                "row_number() OVER (ORDER BY level DESC, distance DESC, hash, rowid) AS rank "
+                "FROM scores) ORDER BY place"
             )
             again = new.again()
             for table in [only] if only is not None else read():
@@ -81,22 +82,31 @@ def _store_scores(
     database: sqlite3.Connection, fitted: Fitted, new: NewRows, batches: Iterable[Table]
 ) -> Table | None:
     """Score every batch. Return the only one, if there is just one: a pipe is read only once."""
-    database.execute("CREATE TABLE scores (score REAL, level REAL, hash INTEGER)")
+    database.execute("CREATE TABLE scores (score REAL, level REAL, distance REAL, hash INTEGER)")
     only, total = None, 0
     for number, table in enumerate(batches):
         _, records = new.read(table)
         scores = fitted.score(records)
         columns = (own.tolist() for own in (scores, *sort_keys(fitted, records, scores)))
-        database.executemany("INSERT INTO scores VALUES (?, ?, ?)", zip(*columns, strict=True))
+        database.executemany("INSERT INTO scores VALUES (?, ?, ?, ?)", zip(*columns, strict=True))
         only, total = None if number else table, total + len(scores)
     if not total:
         raise KicvizError("No row can be scored: each has missing values.")
     return only
 
 
-def sort_keys(fitted: Fitted, records: Records, scores: Floats) -> tuple[Floats, Ints]:
-    mantissa, exponent = np.frexp(scores)
+def sort_keys(fitted: Fitted, records: Records, scores: Floats) -> tuple[Floats, Floats, Ints]:
+    """Each row's level, distance and hash. None depends on the other rows of its batch."""
+    features = fitted.preparation.features
+
+    def ordinary(_: Floats) -> Floats:
+        assert fitted.reference is not None
+        return features(fitted.reference.records)
+
+    levels, distances = levels_and_distances(
+        scores, Reach.of(fitted.model), lambda some: features(records.take(some)), ordinary
+    )
     # The number that a new category gets depends on its batch.
     most = [len(field.categories) or np.inf for field in fitted.preparation.fields]
     values = np.nan_to_num(np.minimum(records.values, most))
-    return np.ldexp(np.round(mantissa * 2**_BITS), exponent - _BITS), row_hashes(values).view("i8")
+    return rounded(levels, _BITS), distances, row_hashes(values).view("i8")

@@ -1,10 +1,12 @@
 """Ranks and the top k, the same for the app, its downloads and the command line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
 from kicviz.arrays import Bools, Floats, Ints
+from kicviz.engine.remote import Reach, levels_and_distances, ordinary_rows
 from kicviz.scoring.ordering import TIE, order_by_score
 
 
@@ -15,10 +17,22 @@ def default_top(n: int) -> int:
 
 @dataclass(frozen=True)
 class Ranking:
-    """Scores, and their rows from the most outlying to the least."""
+    """Scores, and their rows from the most outlying to the least.
+
+    ``remote`` holds the indices of any rows that are beyond an RBF kernel's reach, and
+    ``distances`` how far out each of those is.
+    """
 
     scores: Floats
     order: Ints
+    remote: Ints = field(default_factory=lambda: np.empty(0, np.intp))
+    distances: Floats = field(default_factory=lambda: np.empty(0))
+
+    @classmethod
+    def with_distances(cls, scores: Floats, order: Ints, distances: Floats) -> Self:
+        """``distances`` has a value for every row: 0 for those within reach."""
+        remote = np.flatnonzero(distances)
+        return cls(scores, order, remote, distances[remote])
 
     @property
     def ranks(self) -> Ints:
@@ -35,7 +49,7 @@ class Ranking:
         """The top ``k``, less any rows that tie with one outside it."""
         if k >= len(self.order):
             return self.flags(k)
-        return self.flags(k) & ~np.isclose(self.scores, self.cut(k + 1), rtol=TIE, atol=0)
+        return self.flags(k) & ~self._tied_with(self.order[k])
 
     def cut(self, k: int) -> float:
         """The ``k``-th highest score."""
@@ -43,15 +57,39 @@ class Ranking:
 
     def tie_note(self, k: int) -> str | None:
         """Say so if the cut after ``k`` rows falls among equal scores."""
-        tied = np.isclose(self.scores[self.order], self.cut(k), rtol=TIE, atol=0)
-        if not tied[k:].any():
+        if k >= len(self.order):
             return None
-        return (
-            f"{tied.sum():,} rows tie at the cut; the top {k:,} holds an arbitrary "
-            f"{tied[:k].sum():,} of them."
-        )
+        tied = self._tied_with(self.order[k - 1])[self.order]
+        if tied[k:].any():
+            return (
+                f"{tied.sum():,} rows tie at the cut; the top {k:,} holds an arbitrary "
+                f"{tied[:k].sum():,} of them."
+            )
+        beside = self.order[k - 1 : k + 1]
+        if np.isin(beside, self.remote).all() and np.isclose(*self.scores[beside]):
+            return (
+                f"{len(self.remote):,} rows are beyond the kernel's reach and tie at the cut; "
+                f"the top {k:,} holds those that lie farthest out."
+            )
+        return None
+
+    def _tied_with(self, index: int) -> Bools:
+        distances = np.zeros(len(self.scores))
+        distances[self.remote] = self.distances
+        alike = np.isclose(self.scores, self.scores[index], rtol=TIE, atol=0)
+        return alike & (distances == distances[index])
 
 
-def rank(scores: Floats, X: Floats) -> Ranking:
-    """Order the rows of ``X`` by falling score. Ties go by the rows' contents, not their place."""
-    return Ranking(scores, order_by_score(scores, X)[::-1])
+def rank(scores: Floats, X: Floats, reach: Reach | None = None) -> Ranking:
+    """Order the rows of ``X`` by falling score, and those beyond ``reach`` by falling distance.
+
+    Other ties go by the rows' contents, not their place.
+    """
+    levels, distances = levels_and_distances(
+        scores, reach, X.__getitem__, lambda levels: X[ordinary_rows(levels, X)]
+    )
+    order = order_by_score(levels, X)[::-1]
+    places = np.flatnonzero(distances[order])
+    remote = order[places]
+    order[places] = remote[np.lexsort((-distances[remote], -levels[remote]))]
+    return Ranking.with_distances(scores, order, distances)

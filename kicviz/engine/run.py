@@ -15,11 +15,12 @@ from kicviz.data.files.choices import Reading
 from kicviz.data.files.table import Table
 from kicviz.data.files.wording import count
 from kicviz.data.preparation import NewRows, prepare_for
-from kicviz.engine.blame import Reference, reference_count
+from kicviz.engine.blame import Reference
 from kicviz.engine.checking import sort_keys
 from kicviz.engine.findings import Reason, findings_frame
 from kicviz.engine.fitted import Fitted, stricter, threshold_rule
 from kicviz.engine.ranking import Ranking, default_top, rank
+from kicviz.engine.remote import Reach, ordinary_rows
 from kicviz.engine.reranking import Reranker
 from kicviz.errors import KicvizError
 from kicviz.lazy import lazy
@@ -28,9 +29,6 @@ from kicviz.scoring.baselines.influence import INF
 from kicviz.scoring.baselines.wrapped import IForest
 from kicviz.scoring.cells import CellChristoffel
 from kicviz.scoring.methods import Method
-from kicviz.scoring.ordering import canonical_order
-
-_ORDINARY = 0.95  # Reasons compare a row with this share of the rows: those that score lowest.
 
 
 class Run:
@@ -58,7 +56,7 @@ class Run:
             contents = np.nan_to_num(self.records.values)
         else:
             self.model.fit(contents := dataset.scaled)
-        self.ranking = rank(self.model.decision_scores_, contents)
+        self.ranking = rank(self.model.decision_scores_, contents, Reach.of(self.model))
         self.notes = [*filter(None, [getattr(self.model, "summary_", None)]), *self.model.notes_]
         self._by_evidence, self._top = method.by_evidence, top
         self.flags, self.rule, self.tie_note = self._flag()
@@ -95,12 +93,9 @@ class Run:
             model = clone(model).set_params(novelty=True)
             model.fit(self.preparation.features(self.records))
         if not self._by_evidence:
-            scores = self.ranking.scores
-            ordinary = self.records.take(scores <= np.quantile(scores, _ORDINARY, method="higher"))
-            order = canonical_order(np.nan_to_num(ordinary.values))
-            size = min(len(order), reference_count(len(ordinary.fields)))
-            drawn = order[np.linspace(0, len(order) - 1, size).astype(np.intp)]
-            reference = Reference.of(ordinary.take(drawn))
+            scores, reach = self.ranking.scores, Reach.of(model)
+            levels = reach.level(scores)[0] if reach else scores
+            reference = Reference.of(self.records.take(ordinary_rows(levels, self.records.values)))
         return Fitted(self.preparation, model, reference)
 
     @lazy
@@ -152,8 +147,9 @@ class CheckedRun(Run):
         self.preparation, self.model, self._saved = fitted.preparation, fitted.model, fitted
         self.length, self.table_notes, self.notes = len(table), tuple(new.notes()), []
         scores = fitted.score(self.records)
-        levels, hashes = sort_keys(fitted, self.records, scores)
-        self.ranking = Ranking(scores, np.lexsort((hashes, -levels)))
+        levels, distances, hashes = sort_keys(fitted, self.records, scores)
+        order = np.lexsort((hashes, -distances, -levels))
+        self.ranking = Ranking.with_distances(scores, order, distances)
         self._by_evidence, self._top = True, None
         self.flags, self.rule, self.tie_note = self._flag()
 

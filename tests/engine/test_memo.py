@@ -5,7 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
+from kicviz import Detector
+from kicviz.engine import jobs, panels
+from kicviz.engine.judged import Judged
 from kicviz.engine.memo import MEGABYTE, Memo, forget, size_of
+from tests.engine.fits import fits_of, normal
 
 
 def test_five_hundred_values_stay_within_the_budget():
@@ -61,3 +65,25 @@ def test_a_failure_does_not_block_the_key():
     with pytest.raises(ZeroDivisionError):
         memo.get("key", lambda: 1 / 0)
     assert memo.get("key", lambda: 7) == 7
+
+
+def test_only_the_latest_large_value_over_the_budget_has_the_spare_place():
+    first, second = Memo(MEGABYTE), Memo(MEGABYTE)
+    big = first.get("cy/1", lambda: np.ones(10**6), jobs.LARGE)
+    assert first.get("cy/1", lambda: None, jobs.LARGE) is big
+    assert first.get("cy/2", lambda: first.peek("cy/1"), jobs.LARGE) is None
+    first.get("cy/3", lambda: big, jobs.LARGE)
+    second.get("cy/4", lambda: big, jobs.LARGE)
+    assert first.peek("cy/3") is None
+    assert second.peek("cy/4") is big
+    forget("cy")
+    assert second.peek("cy/4") is None
+
+
+def test_explaining_rows_does_not_refit_a_model_that_is_over_the_budget(monkeypatch):
+    fits, fit = [], Detector.fit
+    monkeypatch.setattr(Detector, "fit", lambda *given: fits.append(1) or fit(*given))
+    monkeypatch.setattr(panels, "_detectors", Memo(MEGABYTE))
+    judged = Judged.of_fit(*fits_of(normal(1_100, 4), ["rbf"]), 10)
+    assert all(judged.reasons(judged.ranking.order[i : i + 1])[0] for i in range(3))
+    assert len(fits) == 1
