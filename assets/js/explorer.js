@@ -239,7 +239,7 @@ export default class Explorer {
   }
 
   #refresh() {
-    this.#loader.want(this.#query(["colour"]));
+    this.#loader.want(this.#query(["colour", "view", "rows"]), this.#preview);
     const colour = this.state.colour === SCORE ? SCORE : "";
     const picture = this.#query(["view", this.data.onMap ? "probe" : "k"], { colour });
     for (const panel of this.panels) {

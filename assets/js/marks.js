@@ -52,7 +52,8 @@ export function paintPoints(canvas, { xy, groups, colours, faint, lasso = [], vi
 }
 
 /**
- * Paints each point by its level. The highest are painted last, so that none is buried.
+ * Paints each point by its level. The highest are painted last, so that none is buried. Points
+ * beyond the last level have none, and are painted first, in grey.
  * @param {HTMLCanvasElement} canvas
  * @param {Dots & { levels: Float32Array, span: number[], theme: Theme }} dots
  */
@@ -60,12 +61,15 @@ export function paintScores(canvas, { xy, levels, span: [low, high], theme, ...o
   const count = theme.shades.length;
   const shade = (/** @type {number} */ level) => Math.floor((count * (level - low)) / (high - low));
   const order = Uint32Array.from(levels.keys()).sort((a, b) => levels[a] - levels[b]);
-  paintPoints(canvas, {
-    ...options,
-    xy: Float32Array.from(xy, (_, i) => xy[2 * order[i >> 1] + (i & 1)]),
-    groups: order.map((i) => Math.min(Math.max(shade(levels[i]), 0), count - 1)),
-    colours: theme.shades,
+  const bare = xy.length / 2 - levels.length;
+  const [places, groups] = [new Float32Array(xy.length), new Uint8Array(xy.length / 2).fill(count)];
+  places.set(xy.slice(2 * levels.length));
+  order.forEach((point, i) => {
+    places[2 * (bare + i)] = xy[2 * point];
+    places[2 * (bare + i) + 1] = xy[2 * point + 1];
+    groups[bare + i] = Math.min(Math.max(shade(levels[point]), 0), count - 1);
   });
+  paintPoints(canvas, { ...options, xy: places, groups, colours: [...theme.shades, theme.muted] });
 }
 
 /**

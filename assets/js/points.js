@@ -9,19 +9,27 @@ export class PointLoader {
   points = null;
   /** @type {Query} */
   #asked = {};
+  #more = false;
   #requests;
 
   /** @param {Ask} ask @param {(error?: string) => void} onAnswer */
   constructor(ask, onAnswer) {
-    this.#requests = new Latest(ask, "points", ({ xy, rows, groups, legend, error }) => {
+    this.#requests = new Latest(ask, "points", ({ xy, rows, groups, legend, more, error }) => {
+      if (!error) this.#more = more;
       if (!error) this.points = { xy: floats(xy), rows: integers(rows), groups: octets(groups), legend };
       onAnswer(error);
     });
   }
 
-  /** @param {Query} query */
-  want(query) {
-    if (query.scene === this.#asked.scene && query.colour === this.#asked.colour) return;
+  /**
+   * A scene with more rows than can be drawn has other points for each view and selection. Those
+   * wait for the end of a gesture.
+   * @param {Query} query
+   * @param {boolean} moving
+   */
+  want(query, moving) {
+    const names = ["scene", "colour", ...(this.#more && !moving ? ["view", "rows"] : [])];
+    if (names.every((name) => query[name] === this.#asked[name])) return;
     if (query.scene !== this.#asked.scene) this.points = null;
     this.#asked = query;
     this.#requests.abort();

@@ -1,5 +1,6 @@
 """Where a data set's rows go on the map."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,27 +9,26 @@ from kicviz.arrays import Floats, Ints
 from kicviz.data.dataset import Dataset
 from kicviz.data.scaling import Scaling, fit_scaler, scale
 from kicviz.engine.axes import Axis
-from kicviz.engine.embedding import PERPLEXITY, Progress, Projection, embed
+from kicviz.engine.embedding import MANY_ROWS, PERPLEXITY, Locate, Progress, Projection, embed
 from kicviz.engine.variables import variable
 from kicviz.records import Field
 from kicviz.scoring.ordering import canonical_order
 
-TSNE_ROWS = 5_000
-MOST_DRAWN = 50_000
+MOST_DRAWN = 60_000
 
 
 @dataclass(frozen=True)
 class MapSettings:
-    """How a map is made for data with more than two features."""
+    """How a map is made for data with more than two features. See ``default_perplexity``."""
 
     projection: Projection = "tsne"
-    perplexity: float = PERPLEXITY
+    perplexity: float | None = None
     seed: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """Scaled map coordinates for the data set's ``rows``: all of them, or a sample in order.
+    """Scaled map coordinates for the data set's ``rows``.
 
     A map has ``axes`` if its two directions are columns, and is ``paired`` if they were chosen.
     """
@@ -45,6 +45,17 @@ class Map:
         return tuple(axis.field.name for axis in self.axes) or ("map x", "map y")
 
 
+@dataclass(eq=False)
+class Draft:
+    """A t-SNE under way: how much is ``done``, and where rows are once it has begun."""
+
+    done: float = 0.0
+    locate: Locate | None = None
+
+    def follow(self, locate: Locate) -> None:
+        self.locate = locate
+
+
 def sample_rows(X: Floats, count: int, seed: int = 0) -> Ints:
     """At most ``count`` rows, in order. Shuffling ``X`` does not change which are drawn."""
     if len(X) <= count:
@@ -57,13 +68,34 @@ def needs_projection(dataset: Dataset) -> bool:
     return dataset.X.shape[1] > 2 and (dataset.map is None or dataset.table is None)
 
 
-def make_map(dataset: Dataset, settings: MapSettings, progress: Progress | None = None) -> Map:
+def default_perplexity(dataset: Dataset) -> float:
+    """Half as many neighbours make a large map about as well, in far less time."""
+    return PERPLEXITY / 2 if len(dataset.X) > MANY_ROWS and dataset.map is None else PERPLEXITY
+
+
+def needs_tsne(dataset: Dataset, settings: MapSettings) -> bool:
+    """Whether a t-SNE must be made, as none came with the data."""
+    usual = settings in (MapSettings(), MapSettings(perplexity=PERPLEXITY))
+    stored = dataset.map is not None and usual
+    return needs_projection(dataset) and settings.projection == "tsne" and not stored
+
+
+def make_map(
+    dataset: Dataset,
+    settings: MapSettings,
+    progress: Progress | None = None,
+    watch: Callable[[Locate], None] | None = None,
+) -> Map:
     """Map ``dataset``. Nothing made from a person's file is written to disk."""
     n, p = dataset.X.shape
     rows = np.arange(n)
     if dataset.map is not None and not needs_projection(dataset):
         return Map(scale(dataset.map, "map"), rows, "the file's own map")
-    if dataset.map is not None and settings == MapSettings():
+    if (
+        dataset.map is not None
+        and settings.projection == "tsne"
+        and not needs_tsne(dataset, settings)
+    ):
         return Map(scale(dataset.map, "map"), rows, "t-SNE")
     if p == 1:
         numbered = np.column_stack([dataset.row_numbers, dataset.X])
@@ -78,21 +110,17 @@ def make_map(dataset: Dataset, settings: MapSettings, progress: Progress | None 
 
     # Pixels share a unit, and standardising would blow up the ones that are rarely inked.
     X = dataset.X if dataset.image_shape else scale(dataset.X, scaling)
-    notes = []
-    if settings.projection == "tsne" and n > TSNE_ROWS:
-        rows = sample_rows(dataset.X, TSNE_ROWS, settings.seed)
-        X = X[rows]
-        notes.append(f"The map is of a random sample: {TSNE_ROWS:,} of {n:,} rows.")
     embedding = embed(
         X,
         settings.projection,
-        perplexity=settings.perplexity,
+        perplexity=settings.perplexity or default_perplexity(dataset),
         seed=settings.seed,
         progress=progress,
+        watch=watch,
         on_disk=not dataset.private,
     )
     description = "t-SNE" if settings.projection == "tsne" else "PCA"
-    return Map(scale(embedding.points, "map"), rows, description, notes=(*notes, *embedding.notes))
+    return Map(scale(embedding.points, "map"), rows, description, notes=embedding.notes)
 
 
 def pair_map(dataset: Dataset, x: str, y: str) -> Map:

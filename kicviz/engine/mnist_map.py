@@ -11,7 +11,11 @@ IMAGES = 40_000
 
 
 def main() -> None:
-    """Embed the first 40,000 training images, from their pixels, with the default settings."""
+    """Embed the first 40,000 training images, from their pixels, with the default settings.
+
+    The result differs from the stored map, which had exact neighbours and 750 steps. Links and
+    lessons refer to places on that one.
+    """
     with np.load(ASSETS / "data" / "mnist.npz") as mnist:
         pixels = mnist["X"][:IMAGES].reshape(IMAGES, -1) / 255.0
     with tqdm(total=100, desc="t-SNE", unit="%") as bar:

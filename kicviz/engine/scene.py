@@ -8,10 +8,10 @@ import numpy as np
 
 from kicviz.arrays import Bools, Floats, Ints, fingerprint
 from kicviz.data.dataset import Dataset
-from kicviz.engine.maps import MOST_DRAWN, Map, sample_rows
+from kicviz.engine.maps import MOST_DRAWN, Draft, Map
 from kicviz.engine.plane import View
 from kicviz.lazy import lazy
-from kicviz.scoring.baselines.nearest import nearest
+from kicviz.scoring.ordering import canonical_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +21,8 @@ class Scene:
     ``key`` names the scene's entries in caches that visitors share, and it is what a browser must
     show to be sent pictures of the scene. For a person's own rows it must be a secret. Scenes of
     one data set may share a ``data_key``, and then share their fits on all features.
+
+    A scene with a ``draft`` stands in for one whose t-SNE is still being made.
     """
 
     dataset: Dataset
@@ -28,6 +30,7 @@ class Scene:
     on_map: bool
     key: str = field(default_factory=secrets.token_urlsafe)
     data_key: str = ""
+    draft: Draft | None = None
 
     @property
     def scored_key(self) -> str:
@@ -59,12 +62,25 @@ class Scene:
     @cached_property
     def mapped(self) -> Ints:
         """The index of each point of the map."""
-        return np.arange(len(self.X)) if self.on_map else self.map.rows
+        return np.arange(len(self.map.points))
+
+    @lazy
+    def turns(self) -> Ints:
+        """The indices in the random order in which they are given room in a picture."""
+        return np.random.default_rng(0).permutation(canonical_order(self.map.points))
 
     @lazy
     def drawn(self) -> Ints:
-        """The indices that are drawn whatever their score."""
-        return self.mapped[sample_rows(self.map.points, MOST_DRAWN)]
+        """The indices that are drawn whatever their score, and whatever the view."""
+        return self.mapped if len(self.mapped) <= MOST_DRAWN else np.sort(self.turns[:MOST_DRAWN])
+
+    def detail(self, view: View) -> Ints:
+        """The indices beside ``drawn`` for which there is room in ``view``."""
+        if len(self.drawn) == len(self.mapped):
+            return self.drawn[:0]
+        across, up = (np.abs(self.map.points - view[:2]) <= view.radius).T
+        places = np.flatnonzero((across & up)[self.turns])[:MOST_DRAWN]
+        return self.turns[places[places >= MOST_DRAWN]]
 
     @cached_property
     def home(self) -> View:
@@ -112,27 +128,17 @@ class Scene:
                 if self.map.paired
                 else "The level sets are the scores, smoothed over the map; empty space is high.",
             )
-        if len(self.rows) < len(self.dataset.X):
-            notes.append("Only the sample is scored. Score on all features to rank every row.")
-        if len(self.mapped) < len(self.X):
-            notes.append(
-                "Every row is scored. A marked row outside the sample is drawn on the mapped row "
-                "nearest to it."
-            )
         if len(self.drawn) < len(self.mapped):
             notes.append(
-                f"Every row is scored. The top k and a random {MOST_DRAWN:,} of "
-                f"{len(self.mapped):,} rows are drawn."
+                f"Every row is scored, and a lasso takes every row inside it. The top k and a "
+                f"random {MOST_DRAWN:,} of {len(self.mapped):,} rows are drawn. Zoom in to see the "
+                "others, which are grey if the colour is the score."
             )
         return tuple(notes)
 
     def locate(self, indices: Ints) -> Floats:
-        """Map coordinates. A row that a sampled map left out takes its nearest mapped row's."""
-        places = np.searchsorted(self.mapped, indices).clip(max=len(self.mapped) - 1)
-        missing = self.mapped[places] != indices
-        if missing.any():
-            places[missing] = nearest(self.X[indices[missing]], self.X[self.mapped])[1]
-        return self.map.points[places]
+        """Map coordinates."""
+        return self.map.points[indices]
 
     def indices_of(self, row_numbers: list[int]) -> Ints:
         """The indices of those of ``row_numbers`` that are scored."""

@@ -12,7 +12,8 @@ from kicviz.scoring.methods import METHODS
 from kicviz.scoring.parameters import PARAMETERS
 from kicviz.ui import toolbar, url
 from kicviz.ui.best_views import show_best_views
-from kicviz.ui.explorer import show_panels
+from kicviz.ui.explorer import show_panels, show_settling
+from kicviz.ui.meanwhile import Meanwhile
 from kicviz.ui.opening import open_dataset, open_scene, scores_on_map, shared_query
 from kicviz.ui.tabs import show_tabs
 from kicviz.ui.text import literal, show_notes
@@ -30,6 +31,12 @@ PRESETS = {
 
 @stops_when_left
 def show_explore() -> None:
+    with Meanwhile() as meanwhile:
+        _show(meanwhile)
+        meanwhile.rerun_on_arrival()
+
+
+def _show(meanwhile: Meanwhile) -> None:
     query = shared_query()
     bar = st.container(key="toolbar", horizontal=True, vertical_alignment="bottom")
     with bar:
@@ -52,7 +59,9 @@ def show_explore() -> None:
             elif len(scored_names(dataset, context=True)) > 2:
                 views_asked = st.button("Best views", icon=":material/scatter_plot:")
             asked = st.button("Suggest settings", icon=":material/wand_stars:")
-        scene = open_scene(dataset, query)
+        # A rerun would close the dialog, and a suggestion for a map needs that map.
+        whole = views_asked or (asked and scores_on_map(dataset, query))
+        scene = open_scene(dataset, query, None if whole else meanwhile)
         if views_asked:
             show_best_views(scene, panels, query)
         if asked:
@@ -61,12 +70,22 @@ def show_explore() -> None:
         if suggestion := st.session_state.pop("suggestion", None):
             st.toast(suggestion)
 
-    show_panels(scene, panels, settings.sliders(scene), query)
-    st.caption(literal(scene.description))
+    if scene.draft:
+        show_settling(scene, query)
+        st.caption(
+            "The scores are of the map, so they come when it is still."
+            if scene.on_map
+            else "The scores below are of all features, and do not depend on the map."
+        )
+    else:
+        show_panels(scene, panels, settings.sliders(scene), query)
+        st.caption(literal(scene.description))
     with st.container():
-        show_notes(scene.notes)
-    values = settings.read_sliders(scene, query)
-    show_tabs([Fit(scene, panel, values) for panel in panels], query)
+        show_notes(dataset.notes if scene.draft else scene.notes)
+    if not (scene.draft and scene.on_map):
+        values = settings.read_sliders(scene, query)
+        fits = [Fit(scene, panel, values) for panel in panels]
+        show_tabs(fits, query, None if views_asked else meanwhile)
 
 
 def _choose_panels(panels: tuple[Panel, ...], on_map: bool) -> None:

@@ -11,6 +11,7 @@ from kicviz.ui import url
 from kicviz.ui.component import mount
 from kicviz.view.explorer import Mode, explorer_data, link_changes
 from kicviz.view.settings import Query, Slider
+from kicviz.view.settling import settling_data
 
 
 def show_panels(
@@ -44,6 +45,11 @@ def show_panels(
         pictures=st.session_state.get("pictures_asked", 0),
     )
     mount("explorer", data, key=key, on_event=write)
+
+
+def show_settling(scene: Scene, query: Query) -> None:
+    """Show the map of a scene with a ``draft`` as it forms."""
+    mount("settling", settling_data(scene, query), key="settling", on_event=lambda _: None)
 
 
 def ask_for_picture() -> None:

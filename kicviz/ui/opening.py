@@ -1,10 +1,10 @@
 """The scene that a visitor's URL asks for. Catalogue scenes are shared; an upload's is not."""
 
-import secrets
 from collections.abc import Callable, Iterator
+from concurrent.futures import wait
 from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import streamlit as st
 
@@ -12,23 +12,27 @@ from kicviz.arrays import fingerprint
 from kicviz.data.catalogue import CATALOGUE, load_dataset
 from kicviz.data.dataset import Dataset
 from kicviz.engine import jobs
-from kicviz.engine.maps import Map, MapSettings, make_map, needs_projection, pair_map
+from kicviz.engine.maps import MapSettings, needs_projection
 from kicviz.engine.memo import MEGABYTE, Memo
 from kicviz.engine.panels import MOST_FLAGGED
 from kicviz.engine.scene import Scene
 from kicviz.ui import url
 from kicviz.ui.file_link import PREFIX
+from kicviz.ui.mapping import Projecting, owner_of, paired
+from kicviz.ui.meanwhile import Meanwhile
 from kicviz.ui.navigation import just_arrived
-from kicviz.ui.published import publish
-from kicviz.ui.uploads import ask_for_file, current_upload, held_upload
+from kicviz.ui.published import find, publish
+from kicviz.ui.uploads import ask_for_file, current_upload
 from kicviz.view.settings import Query, read_map_settings, read_pair, read_selection
 
 UPLOAD = "upload"
 DEFAULT_DATA = "mnist"
 
+_QUICK_MAP_ROWS = 1_000  # A t-SNE of so few is over before it could be watched.
+_MAP_PATIENCE = 0.3  # Seconds, in which a map comes from the disk.
+_MAP_LINGER = 3.0  # Seconds for which a t-SNE goes on without its page, which may come back.
+
 _datasets: Memo[Dataset] = Memo(220 * MEGABYTE)
-_maps: Memo[Map] = Memo(30 * MEGABYTE)
-_secret_names: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
 
 
 def shared_query() -> dict[str, str]:
@@ -82,17 +86,31 @@ def scores_on_map(dataset: Dataset, query: Query) -> bool:
     return dataset.table is None and not read_pair(dataset, query)
 
 
-def open_scene(dataset: Dataset, query: Query) -> Scene:
-    """The scene for ``dataset``, with its map made first if need be."""
-    owner = _secret_name(dataset) if dataset.private else dataset.name
+def open_scene(dataset: Dataset, query: Query, meanwhile: Meanwhile | None = None) -> Scene:
+    """The scene for ``dataset``, with its map made first if need be.
+
+    With ``meanwhile``, a slow map is left to that, and the scene has a ``draft``.
+    """
+    owner, pair = owner_of(dataset), read_pair(dataset, query)
     settings = read_map_settings(query) if needs_projection(dataset) else MapSettings()
-    if pair := read_pair(dataset, query):
-        plane = _maps.get((owner, pair), lambda: pair_map(dataset, *pair), jobs.SMALL)
-    else:
-        plane = _projected(owner, dataset, settings)
     on_map = scores_on_map(dataset, query)
     key = f"{owner}/{fingerprint(pair or settings, on_map)}"
-    scene = publish(Scene(dataset, plane, on_map, key, data_key=f"{owner}/features"))
+    scene_on = partial(Scene, dataset, on_map=on_map, key=key, data_key=f"{owner}/features")
+    if isinstance(shown := find(key), Scene):
+        plane = shown.map
+    elif pair:
+        plane = paired(dataset, pair)
+    else:
+        making = Projecting(dataset, settings)
+        if meanwhile and making.slow and len(dataset.X) > _QUICK_MAP_ROWS and not making.known:
+            coming = meanwhile.start(making.wait, _MAP_LINGER)
+            if not wait([coming], _MAP_PATIENCE).done:
+                meanwhile.expect(coming, lambda: publish(scene_on(coming.result())))
+                start = Projecting(dataset, MapSettings("pca")).wait()
+                return publish(scene_on(start, key=f"{key}/draft", draft=making.draft))
+        with progress_bar("Making the t-SNE map") as progress:
+            plane = making.wait(progress)
+    scene = publish(scene_on(plane))
     _follow_lasso(scene, owner, query)
     return scene
 
@@ -126,24 +144,6 @@ def _follow_lasso(scene: Scene, owner: str, query: Query) -> None:
         st.rerun()
     rows = scene.row_numbers[read_selection(scene, query)[: MOST_FLAGGED + 1]].tolist()
     st.session_state["lasso"] = _Lasso(corners, owner, drawn, rows)
-
-
-def _projected(owner: str, dataset: Dataset, settings: MapSettings) -> Map:
-    stored = dataset.map is not None and settings == MapSettings()
-    needs_tsne = needs_projection(dataset) and settings.projection == "tsne" and not stored
-    lane = jobs.MAPS if needs_tsne else jobs.SMALL
-    with progress_bar("Making the t-SNE map") as progress:
-        return _maps.get(
-            (owner, settings), lambda: make_map(dataset, settings, jobs.report), lane, progress
-        )
-
-
-def _secret_name(dataset: Dataset) -> str:
-    """A name that no other visitor arrives at, under which all goes when the upload does."""
-    upload = held_upload()
-    return _secret_names.setdefault(
-        dataset, f"{upload.owner if upload else ''}/{secrets.token_hex()}"
-    )
 
 
 @contextmanager

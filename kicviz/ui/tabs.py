@@ -2,11 +2,14 @@
 
 import contextlib
 from collections.abc import Sequence
+from concurrent.futures import Future, wait
+from functools import partial
 
 import streamlit as st
 
 from kicviz.arrays import Ints
-from kicviz.engine.panels import Fit
+from kicviz.engine import jobs
+from kicviz.engine.panels import Fit, Outcome
 from kicviz.errors import KicvizError
 from kicviz.plots.distribution import distribution_figure
 from kicviz.plots.level_sets import level_sets_html
@@ -16,6 +19,7 @@ from kicviz.ui.explorer import ask_for_picture
 from kicviz.ui.exports import show_downloads
 from kicviz.ui.file_link import PREFIX
 from kicviz.ui.leaders import choose_selected, show_leaders
+from kicviz.ui.meanwhile import Meanwhile, wait_for_any
 from kicviz.ui.navigation import open_review
 from kicviz.ui.opening import data_name
 from kicviz.ui.text import show_notes
@@ -25,10 +29,11 @@ from kicviz.view.review import BROUGHT
 from kicviz.view.settings import Query
 
 _TABS = {"top": "Top k", "why": "Why", "scores": "Scores", "download": "Download"}
+_PATIENCE = 1.0  # Seconds. For a shorter wait, a list that grows would only be restless.
 
 
-def show_tabs(fits: Sequence[Fit], query: Query) -> None:
-    """Only the open tab is computed."""
+def show_tabs(fits: Sequence[Fit], query: Query, meanwhile: Meanwhile | None) -> None:
+    """Only the open tab is computed. Large fits that are slow are left to ``meanwhile``."""
     scene = fits[0].scene
     k = int(settings.read_sliders(scene, query)["k"])
     selection = settings.read_selection(scene, query)
@@ -49,7 +54,11 @@ def show_tabs(fits: Sequence[Fit], query: Query) -> None:
         with bar:
             _offer_review(fits, query)
         with st.spinner("Scoring…", show_time=True):
-            served = _served(fits)
+            served, late = _gather(fits, meanwhile) if meanwhile else (_served(fits), [])
+        lack = st.empty()  # Always there, so that what follows keeps its place and its state.
+        if late:
+            names = ", ".join(fit.panel.label for fit in late)
+            lack.caption(f":material/hourglass_top: Still scoring, and left out so far: {names}.")
         if not served:
             st.caption("No panel has scores at these settings.")
         elif name == "top":
@@ -61,8 +70,9 @@ def show_tabs(fits: Sequence[Fit], query: Query) -> None:
         else:
             buttons = st.container(horizontal=True)
             show_downloads(served, k, selection, buttons)
-            with buttons:
-                _show_figure_downloads(served, k, query)
+            if not scene.draft:
+                with buttons:
+                    _show_figure_downloads(served, k, query)
         show_notes(
             f"{fit.panel.label}: {note}"
             for fit in served
@@ -79,6 +89,32 @@ def _offer_review(fits: Sequence[Fit], query: Query) -> None:
         link |= {name: value for name, value in query.items() if name.startswith(PREFIX)}
         link["k"] = str(int(settings.read_sliders(scene, query)["k"]))
         open_review(**link | {"data": data_name(query), "panel": names[label]})
+
+
+def _gather(fits: Sequence[Fit], meanwhile: Meanwhile) -> tuple[list[Fit], list[Fit]]:
+    """The fits that have scores, of which there is one if any can, and those still at work."""
+    # A fit that failed, or is too large to keep, would be late again at each rerun.
+    keys, known = {fit.key for fit in fits}, st.session_state.get("late_fits", {})
+    ended = st.session_state["late_fits"] = {key: known[key] for key in known.keys() & keys}
+    started: dict[Fit, Future[Outcome]] = {
+        fit: meanwhile.start(partial(getattr, fit, "outcome"))
+        for fit in fits
+        if fit.lane is not jobs.SMALL and not fit.known_outcome and not ended.get(fit.key)
+    }
+    served = _served([fit for fit in fits if fit not in started])
+    wait([future for fit, future in started.items() if fit.key not in ended], _PATIENCE)
+    while True:
+        for fit in [fit for fit, future in started.items() if future.done()]:
+            with contextlib.suppress(KicvizError):
+                started.pop(fit).result()
+                served.append(fit)
+        if served or not started:
+            break
+        wait_for_any(started.values())
+    for fit, future in started.items():
+        ended[fit.key] = False
+        meanwhile.expect(future, partial(ended.update, {fit.key: True}))
+    return [fit for fit in fits if fit in served], list(started)
 
 
 def _served(fits: Sequence[Fit]) -> list[Fit]:

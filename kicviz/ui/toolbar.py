@@ -6,7 +6,7 @@ import streamlit as st
 
 from kicviz.data.catalogue import CATALOGUE
 from kicviz.data.dataset import Dataset
-from kicviz.engine.maps import needs_projection
+from kicviz.engine.maps import default_perplexity, needs_projection
 from kicviz.engine.variables import scored_names, variable_names
 from kicviz.ui import url
 from kicviz.ui.opening import UPLOAD, data_name, has_two_targets, on_another_map, scores_on_map
@@ -85,8 +85,9 @@ def choose_axes(dataset: Dataset, query: Query) -> None:
             for name, label, column in zip("xy", ("Across", "Up"), pair, strict=True):
                 st.selectbox(label, names, **url.bind(name, column, _remap(name)))
         elif projected and kind == "tsne":
+            perplexity = current.perplexity or default_perplexity(dataset)
             for name, value, limits, advice in (
-                ("perplexity", current.perplexity, settings.PERPLEXITIES, "Neighbours that count"),
+                ("perplexity", perplexity, settings.PERPLEXITIES, "Neighbours that count"),
                 ("seed", current.seed, settings.SEEDS, "Another seed gives another layout"),
             ):
                 bound = url.bind(name, int(value), _remap(name))

@@ -15,11 +15,17 @@ from kicviz.view.settings import Query
 
 
 def points(scene: Scene, query: Query) -> Answer:
-    """The drawn points, which no slider changes."""
-    colours = colouring(scene.dataset, scene.rows[scene.drawn], settings.read_colour(scene, query))
+    """The drawn points, which no slider changes. With ``more``, some follow them for this view."""
+    shown = scene.drawn
+    if more := len(shown) < len(scene.mapped):
+        detail = scene.detail(settings.read_view(scene, query))
+        selected = np.setdiff1d(settings.read_rows(scene, query), shown)
+        shown = np.concatenate([shown, np.union1d(detail, selected)])
+    colours = colouring(scene.dataset, scene.rows[shown], settings.read_colour(scene, query))
     return {
-        "xy": packed(scene.locate(scene.drawn)),
-        "rows": packed(scene.row_numbers[scene.drawn], "<i4"),
+        "xy": packed(scene.locate(shown)),
+        "rows": packed(scene.row_numbers[shown], "<i4"),
+        "more": more,
         "groups": packed(colours.groups, "u1"),
         "legend": legend_data(colours),
     }

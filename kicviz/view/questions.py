@@ -9,7 +9,7 @@ from typing import Any
 from kicviz.engine.judged import Judged
 from kicviz.engine.review import OpenTable
 from kicviz.engine.scene import Scene
-from kicviz.view import frames, points, review_questions
+from kicviz.view import frames, points, review_questions, settling
 from kicviz.view.packing import Answer
 from kicviz.view.settings import Query
 
@@ -19,6 +19,7 @@ QUESTIONS: dict[str, Callable[[Any, Query], Answer]] = {
     "points": points.points,
     "frame": frames.frame,
     "row": points.row,
+    "draft": settling.draft,
     "findings": review_questions.findings,
     "mark": review_questions.mark,
     "groups": review_questions.groups,

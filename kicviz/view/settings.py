@@ -9,7 +9,6 @@ import numpy as np
 from kicviz.arrays import Floats, Ints
 from kicviz.data.dataset import Dataset
 from kicviz.engine.colouring import LABEL, NOTHING, SCORE, default_colour
-from kicviz.engine.embedding import PERPLEXITY
 from kicviz.engine.maps import MapSettings
 from kicviz.engine.panels import MOST_FLAGGED, Panel
 from kicviz.engine.plane import View, inside
@@ -97,7 +96,7 @@ def read_panels(query: Query) -> tuple[Panel, ...]:
 def read_map_settings(query: Query) -> MapSettings:
     if query.get("map") == "pca":
         return MapSettings("pca")
-    perplexity = number(query.get("perplexity"), PERPLEXITY, *PERPLEXITIES)
+    perplexity = number(query.get("perplexity"), 0, *PERPLEXITIES) or None
     return MapSettings("tsne", perplexity, int(number(query.get("seed"), 0, *SEEDS)))
 
 
@@ -152,5 +151,9 @@ def read_lasso(query: Query) -> Floats:
 
 def read_selection(scene: Scene, query: Query) -> Ints:
     """The indices of all selected rows."""
-    lassoed = scene.mapped[inside(scene.map.points, read_lasso(query))]
-    return np.union1d(read_rows(scene, query), lassoed)
+    rows, lasso = read_rows(scene, query), read_lasso(query)
+    if not len(lasso) or scene.draft:  # A lasso was drawn on the finished map.
+        return rows
+    points = scene.map.points
+    near = np.flatnonzero(((points >= lasso.min(axis=0)) & (points <= lasso.max(axis=0))).all(1))
+    return np.union1d(rows, near[inside(points[near], lasso)])

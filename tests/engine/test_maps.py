@@ -1,3 +1,5 @@
+from importlib.metadata import version
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,11 +10,15 @@ from sklearn.model_selection import cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 
 from kicviz import load_dataset
+from kicviz.arrays import fingerprint
+from kicviz.data.cache import cached_arrays
 from kicviz.data.dataset import Dataset
-from kicviz.engine import maps, scene
+from kicviz.engine import embedding, scene
 from kicviz.engine.embedding import embed
-from kicviz.engine.maps import MapSettings, make_map, sample_rows
-from kicviz.engine.plane import inside
+from kicviz.engine.maps import MapSettings, make_map, needs_tsne, sample_rows
+from kicviz.engine.neighbours import nearly_nearest
+from kicviz.engine.placing import Anchors
+from kicviz.engine.plane import View, inside
 from kicviz.engine.scene import Scene
 
 X, GROUPS = make_blobs(60, 60, centers=3, random_state=0)
@@ -76,20 +82,63 @@ def test_a_sample_does_not_depend_on_row_order():
     assert {*X[sample_rows(X, 10), 0]} == {*shuffled[sample_rows(shuffled, 10), 0]}
 
 
-def test_a_sampled_map_is_disclosed_and_places_other_rows_by_their_nearest(monkeypatch):
-    monkeypatch.setattr(maps, "TSNE_ROWS", 30)
-    monkeypatch.setattr(scene, "MOST_DRAWN", 20)
-    data = dataset()
-    sampled = make_map(data, MapSettings())
-    on_map, on_features = Scene(data, sampled, True), Scene(data, sampled, False)
-    assert (len(on_map.X), len(on_features.X), len(on_features.drawn)) == (30, 60, 20)
-    assert "30 of 60 rows" in on_map.notes[0]
-    assert any("Only the sample is scored" in note for note in on_map.notes)
-    assert any("random 20 of 30" in note for note in on_features.notes)
-    assert on_map.row_numbers.tolist() == (sampled.rows + 1).tolist()
+def test_row_order_is_no_matter_and_copies_share_a_place():
+    rows = np.vstack([X, X[:7]])
+    order = np.random.default_rng(1).permutation(len(rows))
+    points = embed(rows, on_disk=False).points
+    np.testing.assert_array_equal(embed(rows[order], on_disk=False).points, points[order])
+    np.testing.assert_array_equal(points[60:], points[:7])
+    assert len(np.unique(points, axis=0)) == 60
 
-    nearest = cdist(on_features.X, on_features.X[sampled.rows]).argmin(axis=1)
-    np.testing.assert_array_equal(on_features.locate(np.arange(60)), sampled.points[nearest])
+
+def test_a_map_that_the_release_cached_is_not_taken_for_a_new_one(cache):
+    rows = X[embedding.canonical_order(X)]  # The one order in which the two could be confused.
+    name = fingerprint(rows, 19.0, 0, version("openTSNE"))
+    cached_arrays("maps", name, lambda: {"points": np.zeros((60, 2))})
+    assert embed(rows).points.any()
+
+
+def test_a_link_that_spells_out_the_usual_perplexity_gets_the_stored_map():
+    mnist = load_dataset("mnist")
+    assert not needs_tsne(mnist, MapSettings(perplexity=30))
+    assert needs_tsne(mnist, MapSettings(perplexity=15))
+
+
+def test_past_what_a_tsne_takes_every_row_has_its_own_place_among_its_like(monkeypatch):
+    monkeypatch.setattr(embedding, "TSNE_ROWS", 200)
+    rows, groups = make_blobs(1_500, 6, centers=4, random_state=0)
+    seen = []
+    plane = make_map(dataset(rows, private=True), MapSettings(), watch=seen.append)
+    assert "t-SNE is of 200 rows" in plane.notes[0]
+    assert len(np.unique(plane.points, axis=0)) == 1_500
+    assert silhouette_score(plane.points, groups) > 0.6
+    assert silhouette_score(seen[-1](np.arange(1_500)), groups) > 0.6
+    backwards = make_map(dataset(rows[::-1], private=True), MapSettings())
+    np.testing.assert_array_equal(backwards.points[::-1], plane.points)
+
+
+def test_far_rows_join_the_tsne():
+    rows = np.random.default_rng(0).normal(size=(5_000, 4))
+    rows[:4] += 30 * np.eye(4)
+    assert {0, 1, 2, 3} <= set(Anchors(rows, 200, seed=0).rows)
+
+
+def test_the_approximate_search_finds_most_of_the_nearest():
+    rows = np.random.default_rng(0).normal(size=(6_000, 10))
+    squared, index = nearly_nearest(rows[:300], rows, 10, overlap=6)
+    true = cdist(rows[:300], rows, "sqeuclidean")
+    np.testing.assert_allclose(squared, np.sort(np.take_along_axis(true, index, 1)), atol=1e-12)
+    assert np.mean(squared <= np.sort(true)[:, 9:10] + 1e-9) > 0.9
+
+
+def test_zooming_in_draws_the_rows_that_had_no_room(monkeypatch):
+    monkeypatch.setattr(scene, "MOST_DRAWN", 25)
+    shown = Scene(dataset(), make_map(dataset(), MapSettings("pca")), False)
+    assert any("random 25 of 60" in note for note in shown.notes)
+    assert (len(shown.drawn), len(shown.detail(shown.home))) == (25, 0)
+    clump = np.flatnonzero(GROUPS == 0)
+    detail = shown.detail(View.around(shown.locate(clump)))
+    assert sorted(detail) == np.setdiff1d(clump, shown.drawn).tolist()
 
 
 def test_inside_a_concave_polygon():

@@ -110,7 +110,7 @@ def test_every_method_stops_inside_its_fit(name):
 
 
 def test_a_tsne_stops_in_its_neighbour_search_and_between_its_steps():
-    for count, reports in (1, 0), (6, 3):
+    for count, reports in (2, 0), (7, 3):
         seen = []
         with stop_at(count), pytest.raises(Stopped):
             embed(rows(100, 4), progress=seen.append, on_disk=False)
