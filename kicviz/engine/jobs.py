@@ -19,6 +19,7 @@ from kicviz.arrays import Floats
 from kicviz.scoring.ic import MOST_MONOMIALS
 from kicviz.scoring.monomials import count_monomials
 from kicviz.scoring.threads import one_blas_thread
+from kicviz.scoring.workers import without_workers
 from kicviz.stopping import Stopped, checked_by, checkpoint
 
 T = TypeVar("T")
@@ -33,7 +34,10 @@ _FEW_MONOMIALS, _MANY_MONOMIALS = 300, 2_000
 
 @dataclass(eq=False)
 class Lane:
-    """Jobs of one kind, of which ``width`` run at once. No lane waits for another."""
+    """Jobs of one kind, of which ``width`` run at once. No lane waits for another.
+
+    Each job has one BLAS thread. Only in a ``threaded`` lane may it spread over workers.
+    """
 
     width: int
     threaded: bool = False
@@ -136,7 +140,11 @@ class _Job:
         try:
             self.enter_lane()
             single = self.lane and not self.lane.threaded
-            with checked_by(self.check), one_blas_thread() if single else nullcontext():
+            with (
+                checked_by(self.check),
+                one_blas_thread() if self.lane else nullcontext(),
+                without_workers() if single else nullcontext(),
+            ):
                 self.result = compute()
         except BaseException as error:
             traceback.clear_frames(error.__traceback__)  # They hold the work's matrices.

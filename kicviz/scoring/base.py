@@ -3,7 +3,8 @@
 import inspect
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from numbers import Real
 from typing import Any, ClassVar, Self
 
@@ -17,6 +18,8 @@ from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.records import Records
 from kicviz.scoring.ordering import TIE
 from kicviz.scoring.sklearn_private import Interval, validate_parameters
+from kicviz.scoring.threads import one_blas_thread
+from kicviz.scoring.workers import without_workers
 
 # Scores this close to the cut, relative to it, may be the cut's own, computed by another route.
 _NEAR = 1e-4
@@ -60,7 +63,9 @@ class Scorer(OutlierMixin, BaseEstimator):
 
     def outlier_score(self, X: ArrayLike) -> Floats:
         """Score the rows of ``X``, shape (m, p). Higher is more outlying."""
-        return self._score(self._queries(X))
+        Z = self._queries(X)
+        with self._threads():
+            return self._score(Z)
 
     def score_samples(self, X: ArrayLike) -> Floats:
         """The negated ``outlier_score``: lower is more outlying."""
@@ -83,10 +88,18 @@ class Scorer(OutlierMixin, BaseEstimator):
         if n < 2:
             raise KicvizError("Fitting needs at least 2 rows, but the data has one row (1 sample).")
         self.notes_: list[str] = []
-        self.decision_scores_ = fit()
-        self.threshold_ = self._above_ties(self._threshold(), rescore)
+        with self._threads():
+            self.decision_scores_ = fit()
+            self.threshold_ = self._above_ties(self._threshold(), rescore)
         self.offset_ = -self.threshold_
         return self
+
+    @contextmanager
+    def _threads(self) -> Iterator[None]:
+        """A caller's own kernel may not be safe to call from several threads."""
+        own_kernel = callable(getattr(self, "kernel", None))
+        with one_blas_thread(), without_workers() if own_kernel else nullcontext():
+            yield
 
     def _threshold(self) -> float:
         reference = self._held_out_scores() if self.novelty else self.decision_scores_

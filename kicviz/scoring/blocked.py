@@ -1,14 +1,17 @@
 """Large triangular factorisations in steps, with a checkpoint before each.
 
-One LAPACK call on 10,000 rows takes many seconds. It cannot be stopped, and through SciPy it holds
-up every other thread. The steps are NumPy's products, which work on parts of a matrix in place.
+One LAPACK call on 10,000 rows takes many seconds, cannot be stopped, and runs on one core. The
+steps work on parts of a matrix in place, and workers share them.
 """
 
+from functools import partial
+
 import numpy as np
-from scipy.linalg import blas, lapack
 
 from kicviz.arrays import Floats
+from kicviz.scoring import triangular
 from kicviz.scoring.memory import slices
+from kicviz.scoring.workers import for_each, spread
 
 # Up to this size, one call takes a fraction of a second.
 ONE_CALL_ROWS = 3_000
@@ -22,17 +25,21 @@ def cholesky(A: Floats) -> bool:
     """
     n = len(A)
     if n <= ONE_CALL_ROWS:
-        matrix, lower = _for_lapack(A)
-        return not lapack.dpotrf(matrix, lower=lower, overwrite_a=True, clean=False)[1]
-    for b in slices(n, STEP):
-        panel = A[b.start :, b] - A[b.start :, : b.start] @ A[b, : b.start].T
-        width = b.stop - b.start
-        corner, failed = lapack.dpotrf(panel[:width], lower=True)
-        if failed:
+        return triangular.factorise(A)
+
+    def subtract_earlier(b: slice, part: slice) -> None:
+        earlier = A[part, : b.start] @ A[b, : b.start].T
+        A[part, b] -= np.tril(earlier) if part == b else earlier
+
+    def divide(b: slice, part: slice) -> None:
+        triangular.solve(A[b, b], A[part, b].T)
+
+    steps = list(slices(n, STEP))
+    for i, b in enumerate(slices(n, STEP)):
+        for_each(partial(subtract_earlier, b), steps[i:])
+        if not triangular.factorise(A[b, b]):
             return False
-        np.copyto(A[b, b], corner, where=np.tri(width, dtype=np.bool_))
-        if b.stop < n:
-            A[b.stop :, b] = blas.dtrsm(1.0, corner, panel[width:].T, lower=True).T
+        for_each(partial(divide, b), steps[i + 1 :])
     return True
 
 
@@ -40,20 +47,22 @@ def invert_lower(L: Floats) -> None:
     """Overwrite the lower triangle of contiguous ``L`` with its inverse, and leave the upper."""
     n = len(L)
     if n <= ONE_CALL_ROWS:
-        matrix, lower = _for_lapack(L)
-        lapack.dtrtri(matrix, lower=lower, overwrite_c=True)
+        triangular.invert(L)
         return
-    # Each block of the inverse's columns needs only the part of L from that block onwards.
-    for b in slices(n, STEP):
-        width = b.stop - b.start
-        columns = _substitute(L[b.start :, b.start :], np.eye(n - b.start, width))
+
+    def of_inverse(b: slice) -> tuple[slice, Floats]:
+        return b, _substitute(L[b.start :, b.start :], np.eye(n - b.start, b.stop - b.start))
+
+    # A block of the inverse's columns needs only the part of L from that block onwards. So it may
+    # be written once the earlier blocks are done.
+    for b, columns in spread(of_inverse, slices(n, STEP)):
         np.copyto(L[b.start :, b], columns, where=np.tri(*columns.shape, dtype=np.bool_))
 
 
 def solve_lower(L: Floats, B: Floats) -> Floats:
-    """L⁻¹ B, from the lower triangle of ``L``. It may overwrite ``B``."""
+    """L⁻¹ B, from the lower triangle of ``L``. It overwrites ``B``."""
     if len(L) <= ONE_CALL_ROWS or B.shape[1] < 16:
-        return blas.dtrsm(1.0, L, B, lower=True, overwrite_b=True)
+        return triangular.solve(L, B)
     return _substitute(L, B)
 
 
@@ -77,11 +86,6 @@ def mirror_lower(A: Floats) -> None:
 
 def _substitute(L: Floats, B: Floats) -> Floats:
     for b in slices(len(L), STEP):
-        rest = B[b] - L[b, : b.start] @ B[: b.start]
-        B[b] = blas.dtrsm(1.0, L[b, b], rest.T, side=1, lower=True, trans_a=1, overwrite_b=True).T
+        B[b] -= L[b, : b.start] @ B[: b.start]
+        triangular.solve(L[b, b], B[b])
     return B
-
-
-def _for_lapack(A: Floats) -> tuple[Floats, bool]:
-    """``A`` in Fortran's order with no copy, and whether its lower triangle is the lower there."""
-    return (A, True) if A.flags.f_contiguous else (A.T, False)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import blas
 from scipy.spatial.distance import cdist
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
 from kicviz.scoring.memory import blocks
 from kicviz.scoring.moments import overflow_error, squared_lengths
+from kicviz.scoring.workers import for_each
 
 KernelFunction = Callable[[Floats, Floats], ArrayLike]
 
@@ -29,7 +29,7 @@ class Polynomial:
     degree: int
 
     def __call__(self, A: Floats, B: Floats) -> Floats:
-        base = _inner_products(A, B)
+        base = A @ B.T
         base += 1
         return _power(base, self.degree)
 
@@ -63,7 +63,7 @@ class Gaussian:
             factor = -0.5
         else:
             A, B = A - self.centre, B - self.centre
-            exponent = _inner_products(A, B)
+            exponent = A @ B.T
             exponent -= squared_lengths(A.T)[:, None] / 2
             exponent -= squared_lengths(B.T) / 2
             factor = 1.0
@@ -122,15 +122,18 @@ def gram_matrix(kernel: Kernel, X: Floats) -> Floats:
     """The symmetric matrix K, built in blocks so that it is the only n × n array."""
     n = len(X)
     K = np.empty((n, n))
+
+    def fill(block: slice) -> None:
+        values = kernel(X[block], X[: block.stop])
+        if isinstance(kernel, Custom):
+            mirror = kernel(X[: block.stop], X[block]).T
+            if np.abs(values - mirror).max() > 1e-6 * np.abs(values).max():
+                raise KicvizError("The kernel is not symmetric: f(A, B) must equal f(B, A).T.")
+        K[block, : block.stop] = values
+        K[: block.start, block] = values[:, : block.start].T
+
     with np.errstate(over="ignore", invalid="ignore"):
-        for block in blocks(n, n):
-            values = kernel(X[block], X[: block.stop])
-            if isinstance(kernel, Custom):
-                mirror = kernel(X[: block.stop], X[block]).T
-                if np.abs(values - mirror).max() > 1e-6 * np.abs(values).max():
-                    raise KicvizError("The kernel is not symmetric: f(A, B) must equal f(B, A).T.")
-            K[block, : block.stop] = values
-            K[: block.start, block] = values[:, : block.start].T
+        for_each(fill, blocks(n, n))
     if isinstance(kernel, Gaussian):
         np.fill_diagonal(K, 1)
     if not np.isfinite(K.trace()):
@@ -143,11 +146,6 @@ def indefinite_error(kernel: Kernel) -> KicvizError:
     if isinstance(kernel, Custom):
         return KicvizError("The kernel is not positive semi-definite on these rows.")
     return KicvizError("ρ is lost in the rounding of the kernel matrix. Lower C or raise rho.")
-
-
-def _inner_products(A: Floats, B: Floats) -> Floats:
-    """A Bᵀ by SciPy's BLAS, which the solvers call next. NumPy's threads would compete with its."""
-    return blas.dgemm(1.0, B.T, A.T, trans_a=True).T
 
 
 def _power(base: Floats, degree: int) -> Floats:

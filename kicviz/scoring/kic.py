@@ -108,7 +108,8 @@ class KernelInverseChristoffel(Scorer):
         shape = (len(Z), len(self.decision_scores_))
         require_memory(3 * math.prod(shape), f"Weighting {len(Z):,} rows", "Ask for fewer at once.")
         theta = np.zeros(shape)
-        theta[:, self.support_] = self._solver.weights(Z)
+        with self._threads():
+            theta[:, self.support_] = self._solver.weights(Z)
         return theta
 
     def _fit(self, X: Floats) -> Floats:

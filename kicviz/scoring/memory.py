@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import psutil
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
+from kicviz.scoring.workers import for_each, without_workers
 from kicviz.stopping import checkpoint
 
 CGROUP = Path("/sys/fs/cgroup")
@@ -20,6 +22,7 @@ _VERSION_1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_
 
 _CACHED_VALUES = 2**16
 _FEWEST_ROWS = 512
+_WIDE = 200
 _MOST_VALUES = 2**23
 _NOT_WORTH_ASKING = 2**25
 
@@ -41,15 +44,23 @@ def slices(count: int, size: int) -> Iterator[slice]:
         yield slice(start, min(start + size, count))
 
 
+def workers_for(width: int) -> AbstractContextManager[None]:
+    """Keep narrow blocks from the workers: handing one over takes as long as computing it."""
+    return without_workers() if width < _WIDE else nullcontext()
+
+
 def in_blocks(function: Callable[[Floats], Floats], Z: Floats, width: int) -> Floats:
     """Apply a score that needs ``width`` numbers a row to ``Z``, block by block, in float64.
 
     A point so remote that its score overflows gets infinity.
     """
     scores = np.empty(len(Z))
-    with np.errstate(over="ignore", invalid="ignore"):
-        for block in blocks(len(Z), max(width, Z.shape[1])):
-            scores[block] = function(np.asarray(Z[block], dtype=np.float64))
+
+    def score(block: slice) -> None:
+        scores[block] = function(np.asarray(Z[block], dtype=np.float64))
+
+    with np.errstate(over="ignore", invalid="ignore"), workers_for(width):
+        for_each(score, blocks(len(Z), max(width, Z.shape[1])))
     scores[np.isnan(scores)] = np.inf
     return scores
 

@@ -5,6 +5,7 @@ Features are computed block by block, so memory does not grow with the number of
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.linalg import lapack
@@ -19,7 +20,8 @@ from kicviz.scoring.blocked import (
     mirror_lower,
     product,
 )
-from kicviz.scoring.memory import blocks, in_blocks, slices
+from kicviz.scoring.memory import blocks, in_blocks, slices, workers_for
+from kicviz.scoring.workers import for_each, spread
 
 # Maps m rows to an (s, m) array.
 Features = Callable[[Floats], Floats]
@@ -63,16 +65,22 @@ class SumOfSquares:
 def moment_sum(features: Features, size: int, X: Floats) -> Floats:
     """Σ f(xᵢ) f(xᵢ)ᵀ, of shape (size, size)."""
     total = np.zeros((size, size))
-    with np.errstate(over="ignore", invalid="ignore"):
-        for block in blocks(len(X), size):
-            values = features(X[block])
-            if size <= ONE_CALL_ROWS:
-                total += values @ values.T
-                continue
-            for part in slices(size, STEP):
-                total[part, : part.stop] += values[part] @ values[: part.stop].T
-    if size > ONE_CALL_ROWS:
-        mirror_lower(total)
+
+    def of_block(block: slice) -> Floats:
+        values = features(X[block])
+        return values @ values.T
+
+    def add_part(values: Floats, part: slice) -> None:
+        total[part, : part.stop] += values[part] @ values[: part.stop].T
+
+    with np.errstate(over="ignore", invalid="ignore"), workers_for(size):
+        if size <= ONE_CALL_ROWS:
+            for term in spread(of_block, blocks(len(X), size)):
+                total += term
+        else:
+            for block in blocks(len(X), size):
+                for_each(partial(add_part, features(X[block])), slices(size, STEP))
+            mirror_lower(total)
     if not np.isfinite(total.trace()):
         raise overflow_error()
     return total

@@ -1,7 +1,7 @@
-"""One BLAS thread for work on many small matrices.
+"""One BLAS thread for every fit. ``workers.py`` puts the other cores to use.
 
-More threads gain nothing on them, and when another process holds a core, each of thousands of
-calls waits for the scheduler: a fit can take fifty times as long.
+With more, each of thousands of calls waits for the scheduler when another process holds a core: a
+fit can take fifty times as long.
 
 scikit-learn's neighbour search and k-means also set the limit, and then put back what they found.
 If that was another thread's limit, it stays for good. So call them inside ``one_blas_thread``.
@@ -27,6 +27,12 @@ def _pools() -> list[LibController]:
 def blas_threads() -> int:
     """How many threads a BLAS call may use at this moment."""
     return min((pool.num_threads or 1 for pool in _pools()), default=1)
+
+
+def threads_withheld() -> int:
+    """How many threads BLAS would have but for ``one_blas_thread``; 1 outside it."""
+    with _lock:
+        return min(_found.values(), default=1)
 
 
 @contextmanager

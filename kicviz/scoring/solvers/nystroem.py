@@ -5,15 +5,18 @@ from scipy.linalg import blas, lapack
 
 from kicviz.arrays import Floats, Ints
 from kicviz.scoring.kernels import Custom, Kernel, gram_matrix, indefinite_error
-from kicviz.scoring.memory import blocks, in_blocks, require_memory
+from kicviz.scoring.memory import blocks, in_blocks, require_memory, slices
 from kicviz.scoring.moments import overflow_error, squared_lengths
 from kicviz.scoring.ordering import RowIndex, canonical_order
 from kicviz.scoring.solvers.interface import Regulariser
+from kicviz.scoring.triangular import multiply
+from kicviz.scoring.workers import for_each, spread
 
 LANDMARKS = 1_500
 
 # The rows whose pairs estimate ‖K‖_F.
 _NORM_SAMPLE = 4_000
+_BLOCK_VALUES = 2**21
 
 
 class NystroemSolver:
@@ -49,10 +52,15 @@ class NystroemSolver:
         noise = self.rho / self._index.counts
         self._missed = np.empty(len(first))
         B = np.eye(len(self._basis), order="F")
-        for block in blocks(len(first), max(m, p)):
+
+        def moments_of(block: slice) -> Floats:
             f, self._missed[block] = self._project(X[first[block]])
             f /= np.sqrt(self._missed[block] + noise[block])
-            B = blas.dsyrk(1.0, f, beta=1.0, c=B, lower=True, overwrite_c=True)
+            return (f @ f.T).T
+
+        # Blocks of several hundred rows would spend much of their time on adding to B.
+        for moments in spread(moments_of, slices(len(first), max(_BLOCK_VALUES // max(m, p), 1))):
+            B += moments
         root, failed = lapack.dpotrf(B, lower=True, overwrite_a=True)
         if failed:
             raise indefinite_error(kernel)
@@ -62,8 +70,11 @@ class NystroemSolver:
         # One product in place of two, now that r is known.
         both = blas.dtrmm(1.0, self._inverse_root, self._projector, lower=True)
         t = np.empty(len(first))
-        for block in blocks(len(first), max(m, p)):
-            t[block] = squared_lengths(_times(both, self._columns(X[first[block]])))
+
+        def fill(block: slice) -> None:
+            t[block] = squared_lengths(multiply(both, self._columns(X[first[block]])))
+
+        for_each(fill, blocks(len(first), max(m, p)))
         share = noise / self._total_noise
         self._known_phi = share * self._missed + share**2 * t
         self.training_phi = self._known_phi[labels]
@@ -76,7 +87,7 @@ class NystroemSolver:
         labels = index.find(Z)
         known = np.flatnonzero(labels >= 0)
         own_weight = (self._missed / self._total_noise)[labels[known]]
-        terms = _times(self._inverse_root, self._project(Z)[0])
+        terms = multiply(self._inverse_root, self._project(Z)[0])
         terms[:, known] *= 1 - own_weight
         dual = self._projector.T @ (self._inverse_root.T @ terms)
         theta = np.empty((len(Z), len(index.first)))
@@ -91,7 +102,7 @@ class NystroemSolver:
         phi, new = self._known_phi[labels], labels < 0
         if new.any():
             f, missed = self._project(Z[new])
-            phi[new] = missed + squared_lengths(_times(self._inverse_root, f))
+            phi[new] = missed + squared_lengths(multiply(self._inverse_root, f))
         return phi
 
     def _choose_basis(self, landmarks: Floats) -> None:
@@ -134,13 +145,8 @@ class NystroemSolver:
     def _project(self, Z: Floats) -> tuple[Floats, Floats]:
         """f, as columns, and r for the rows of ``Z``."""
         own = self._kernel.diagonal(np.asarray(Z, dtype=np.float64))
-        f = _times(self._projector, self._columns(Z))
+        f = multiply(self._projector, self._columns(Z))
         missed = own - squared_lengths(f)
         if isinstance(self._kernel, Custom) and (missed < -1e-3 * np.abs(own)).any():
             raise indefinite_error(self._kernel)
         return f, np.maximum(missed, 0)
-
-
-def _times(lower: Floats, columns: Floats) -> Floats:
-    """A lower triangular matrix times ``columns``, which it overwrites."""
-    return blas.dtrmm(1.0, lower, columns, lower=True, overwrite_b=True)
