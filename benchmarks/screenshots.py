@@ -12,7 +12,7 @@ from kicviz.paths import ASSETS
 _PICTURES = {
     "explore": ("/", ".gallery img", 805),
     "review": ("/review", "text=edge of the ordinary rows", 760),
-    "tune": ("/tune", ".sheet canvas", 840),
+    "tune": ("/tune", "text=Suggested without labels", 840),
     "learn": ("/learn?lesson=kernels", '[data-panel="rbf"][data-status="ready"]', 840),
 }
 

@@ -9,12 +9,18 @@ import { floats, octets } from "./requests.js";
 /** @import { Theme } from "./theme.js" */
 
 /**
- * @typedef {object} Cell
+ * @typedef {object} Picture
  * @property {string} levels Of a grid, or of the points if the sheet has no `size`.
  * @property {number[]} span
  * @property {number} cut
  * @property {number[]} top Positions among the points.
  * @property {string} void Why its scores mean nothing, if they do not.
+ */
+
+/**
+ * @typedef {object} Cell
+ * @property {Picture | null} picture Null until it has been computed.
+ * @property {{ sign: string, name: string }[]} marks
  * @property {boolean} best
  * @property {unknown} settings
  */
@@ -32,6 +38,11 @@ export default class Sheet {
   constructor(root, host) {
     this.root = root;
     this.host = host;
+    this.layout = "";
+    /** @type {HTMLButtonElement[][]} */
+    this.tiles = [];
+    /** What each tile shows. The sheet comes again whenever a few more pictures are ready. */
+    this.shown = new WeakMap();
   }
 
   /** @param {SheetData} data @param {Theme} theme */
@@ -43,8 +54,8 @@ export default class Sheet {
     const [points, line] = [el("canvas"), el("canvas")];
     paintPoints(points, { ...stage, groups, colours: theme.classes });
 
-    /** @param {Cell} cell */
-    const picture = ({ span, cut, top, ...cell }) => {
+    /** @param {Picture} picture */
+    const paint = ({ span, cut, top, ...cell }) => {
       const [canvas, levels] = [el("canvas"), floats(cell.levels)];
       const context = surface(canvas, SIDE * RATIO);
       if (size) {
@@ -61,35 +72,45 @@ export default class Sheet {
       return canvas;
     };
 
-    /** @param {Cell} cell @param {string} name */
-    const tile = (cell, name) => {
-      const title = cell.void ? `${name}. ${cell.void}` : name;
-      const attributes = {
-        type: "button",
-        title,
-        "aria-label": name,
-        onclick: () => this.host.send(cell.settings),
-      };
-      const element = el("button", attributes, picture(cell), cell.void ? el("span", {}, "no signal") : null);
-      element.classList.toggle("void", Boolean(cell.void));
-      element.classList.toggle("best", cell.best);
-      return el("td", {}, element);
-    };
+    const layout = JSON.stringify([view, size, rows, columns, data, theme]);
+    if (layout !== this.layout) this.#lay(rows, columns, cells);
+    this.layout = layout;
+    for (const [i, row] of cells.entries()) {
+      for (const [j, cell] of row.entries()) {
+        const [tile, state] = [this.tiles[i][j], JSON.stringify(cell)];
+        if (this.shown.get(tile) === state) continue;
+        this.shown.set(tile, state);
+        fill(tile, cell, `${rows[i]}, ${columns[j]}`, cell.picture && paint(cell.picture));
+      }
+    }
+  }
 
+  /** @param {string[]} rows @param {string[]} columns @param {Cell[][]} cells */
+  #lay(rows, columns, cells) {
+    this.tiles = cells.map((row) =>
+      row.map(({ settings }) => el("button", { type: "button", onclick: () => this.host.send(settings) })),
+    );
     this.root.replaceChildren(
       el(
         "table",
         {},
         el("tr", {}, el("th"), ...columns.map((name) => el("th", { scope: "col" }, name))),
         ...rows.map((row, i) =>
-          el(
-            "tr",
-            {},
-            el("th", { scope: "row" }, row),
-            ...cells[i].map((cell, j) => tile(cell, `${row}, ${columns[j]}`)),
-          ),
+          el("tr", {}, el("th", { scope: "row" }, row), ...this.tiles[i].map((tile) => el("td", {}, tile))),
         ),
       ),
     );
   }
+}
+
+/** @param {HTMLElement} tile @param {Cell} cell @param {string} settings @param {Element | null} canvas */
+function fill(tile, { picture, marks, best }, settings, canvas) {
+  const name = [settings, ...marks.map((mark) => mark.name)].join(", ");
+  tile.setAttribute("aria-label", name);
+  tile.title = picture?.void ? `${name}. ${picture.void}` : name;
+  const classes = { waiting: !picture, void: picture?.void, marked: marks.length, best };
+  for (const [own, on] of Object.entries(classes)) tile.classList.toggle(own, Boolean(on));
+  tile.replaceChildren(canvas ?? "");
+  if (picture?.void) tile.append(el("span", {}, "no signal"));
+  if (marks.length) tile.append(el("b", {}, marks.map((mark) => mark.sign).join(" ")));
 }

@@ -49,6 +49,7 @@ SMALL = Lane(3)
 LARGE = Lane(1, threaded=True)
 SURFACES = Lane(2)  # Those of large fits, which may be slow but take little memory.
 MAPS = Lane(2)
+SWEEPS = Lane(2)
 
 
 def lane_for(X: Floats, degree: int = 0, *, ic: bool = False) -> Lane:

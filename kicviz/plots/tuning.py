@@ -1,6 +1,6 @@
 """A number for each cell of a sweep."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import plotly.graph_objects as go
@@ -22,11 +22,13 @@ def cell_figure(
     style: str,
     span: tuple[float, float],
     height: int,
+    marks: Mapping[str, tuple[int, int]],
     best: tuple[int, int] | None = None,
 ) -> go.Figure:
     """A heat map laid out like the contact sheet, with values in the format ``style``.
 
     Colours run over ``span``. Cells that are NaN are grey, and the cell ``best`` is outlined.
+    Each of the ``marks`` is a sign, drawn in a corner of its cell.
     """
     common = {"xgap": 3, "ygap": 3, "showscale": False, "hoverinfo": "skip"}
     figure = go.Figure(
@@ -39,6 +41,9 @@ def cell_figure(
         {"x": column, "y": row, "text": "–" if np.isnan(value) else format(value, style)}
         for (row, column), value in np.ndenumerate(cells)
     ]
+    for side, (sign, (row, column)) in zip((-1, 1), marks.items(), strict=False):
+        corner = {"x": column + 0.36 * side, "y": row - 0.3, "text": sign}
+        notes.append(corner | {"font": {"size": 9}})
     figure.update_layout(
         annotations=[note | {"showarrow": False} for note in notes],
         height=height,

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from kicviz.arrays import Floats
 from kicviz.errors import KicvizError
 from kicviz.scoring.base import require_finite
+from kicviz.scoring.blocked import solve_lower
 from kicviz.scoring.decompose import decompose
 from kicviz.scoring.kernels import (
     Gaussian,
@@ -27,6 +28,7 @@ from kicviz.scoring.signal import no_signal
 from kicviz.scoring.solvers.choice import MOST_GRAM_ROWS, prefers_features
 from kicviz.scoring.solvers.feature import weighted_moments
 from kicviz.scoring.solvers.interface import frobenius_norm, regulariser_for
+from kicviz.scoring.threads import one_blas_thread
 from kicviz.stopping import checkpoint
 
 # The relative error allowed for the part of K that a low-rank factor leaves out.
@@ -42,11 +44,13 @@ class Path:
     scores : (len(Cs), n) at the training rows.
     at : (len(Cs), m) at the rows of ``Z``, if it was given.
     no_signal : for each C, the reason why the scores rank nothing, or None.
+    rhos : ρ at each C.
     """
 
     scores: Floats
     at: Floats | None
     no_signal: list[str | None]
+    rhos: Floats
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,7 @@ class _Features:
     query: Callable[[Floats], tuple[Floats, Floats]]
 
 
+@one_blas_thread()
 def c_path(
     X: Floats,
     Cs: Sequence[float] | Floats,
@@ -93,7 +98,7 @@ def c_path(
     gains = n / (np.maximum(spectrum, 0) + rhos[:, None])
 
     def along(f: Floats) -> Floats:
-        return blas.dgemm(1.0, gains, blas.dgemm(1.0, W.T, f) ** 2)
+        return gains @ (W.T @ f) ** 2
 
     scores = np.hstack([along(features.training(block)) for block in blocks(n, len(W))])
     at = None
@@ -103,7 +108,8 @@ def c_path(
             f, missed = features.query(np.asarray(Z[block], dtype=np.float64))
             at[:, block] = along(f) + n * missed / rhos[:, None]
     width = function.sigma if isinstance(function, Gaussian) else None
-    return Path(scores, at, [no_signal(*fit, width) for fit in zip(scores, rhos, strict=True)])
+    reasons = [no_signal(*fit, width) for fit in zip(scores, rhos, strict=True)]
+    return Path(scores, at, reasons, rhos)
 
 
 def _monomial_features(X: Floats, degree: int) -> _Features:
@@ -142,7 +148,7 @@ def _cholesky_features(X: Floats, kernel: Kernel, largest_C: float) -> _Features
     basis, corner, places = X[pivots[:rank] - 1], np.asfortranarray(F[:, :rank]), np.argsort(pivots)
 
     def query(Z: Floats) -> tuple[Floats, Floats]:
-        f = blas.dtrsm(1.0, corner, kernel(Z, basis).T, trans_a=True, overwrite_b=True)
+        f = solve_lower(corner.T, kernel(Z, basis).T)
         return f, np.maximum(kernel.diagonal(Z) - squared_lengths(f), 0)
 
-    return _Features(norm, blas.dsyrk(1.0, F, lower=True), lambda rows: F[:, places[rows]], query)
+    return _Features(norm, F @ F.T, lambda rows: F[:, places[rows]], query)

@@ -74,7 +74,7 @@ def _triangle(L: Floats) -> tuple[Floats, bytes]:
 
 
 def _call(module: Any, name: str, *given: bytes | int | float | Floats) -> int:
-    """A matrix stands for its address and its stride. Returns the last integer: LAPACK's verdict."""
+    """A matrix stands for its address and its stride. Returns LAPACK's last argument."""
     function, integer = _routine(module, name)
     arguments: list[Any] = []
     for value in given:

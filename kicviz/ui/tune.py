@@ -1,32 +1,37 @@
 """The Tune page: many settings at a glance, and how good or how stable each one is."""
 
-from functools import partial
+import time
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from kicviz.arrays import Bools, Floats, Ints
+from kicviz.arrays import Bools, Floats
 from kicviz.engine import tuning
-from kicviz.engine.colouring import colouring
-from kicviz.engine.panels import colour_span, log_scores
 from kicviz.engine.scene import Scene
-from kicviz.engine.tuning import CS, Setting, Sweep
+from kicviz.engine.suggestion import Suggestion, known_suggestion, suggest
+from kicviz.engine.sweeping import Plan, Work
+from kicviz.engine.tuning import Setting, Sweep
+from kicviz.errors import KicvizError
 from kicviz.plots.tuning import cell_figure
+from kicviz.scoring.methods import METHODS
 from kicviz.scoring.parameters import PARAMETERS
 from kicviz.ui import toolbar, url
 from kicviz.ui.charts import show_chart
-from kicviz.ui.component import mount
 from kicviz.ui.navigation import open_explore
-from kicviz.ui.opening import open_dataset, open_scene, progress_bar, shared_query
+from kicviz.ui.opening import open_dataset, open_scene, shared_query
+from kicviz.ui.sheet import CURRENT, SUGGESTED, Sheet
 from kicviz.ui.text import literal, show_notes
 from kicviz.ui.waiting import stops_when_left
 from kicviz.view import settings
-from kicviz.view.packing import packed
 from kicviz.view.settings import Query
 
 _SWEEPS = {"sigma": "KIC-RBF: C × σ", "d": "KIC: C × d"}
-_C_LABELS = [f"{C:,g}" for C in CS]
+_SETTINGS: dict[str, Setting] = {"sigma": "sigma", "d": "degree"}
+_METHODS = {"sigma": "rbf", "d": "kic"}
+_REDRAW_SECONDS = 0.8  # Drawing takes time from the sweep.
 
 
 @stops_when_left
@@ -38,107 +43,162 @@ def show_tune() -> None:
     dataset = open_dataset(name)
     if dataset is None:
         return
-    swept = "d" if query.get("sweep") == "d" else "sigma"
     with bar:
         toolbar.choose_target(dataset, query)
-        st.segmented_control(
-            "Sweep",
-            list(_SWEEPS),
-            format_func=_SWEEPS.__getitem__,
-            required=True,
-            **url.bind("sweep", swept),
-        )
     scene = open_scene(dataset, query)
+    sliders, suggestion = settings.read_sliders(scene, query), known_suggestion(scene)
+    swept = _swept(query, sliders, suggestion)
     if clicked := st.session_state.pop("clicked_cell", None):
         _open_cell(query, swept, *clicked)
+    with bar:
+        _choose_sweep(swept, sliders["keep"])
 
-    indices = tuning.swept_indices(scene)
-    labels = _labels(scene, indices)
-    setting: Setting = "degree" if swept == "d" else "sigma"
-    with progress_bar("Sweeping") as progress:
-        result = tuning.sweep(scene, indices, setting, resample=labels is None, progress=progress)
-    k = min(int(settings.read_sliders(scene, query)["k"]), len(result.indices))
+    marked = {CURRENT: sliders}
+    if suggestion and (suggestion.method, suggestion.sliders["keep"]) == (
+        _METHODS[swept],
+        sliders["keep"],
+    ):
+        marked[SUGGESTED] = suggestion.sliders
+    plan = Plan.holding(scene, _SETTINGS[swept], marked.values(), sliders["keep"])
+    # The work is joined before drawing, so that it does not lapse between two runs of the page.
+    with plan.under_way() as work:
+        result = plan.result()
+        places = {mark: plan.place_of(own) for mark, own in marked.items()}
+        sheet = Sheet(plan, plan.known(), min(int(sliders["k"]), len(plan.indices)), places)
+        with st.container(key="beside"):
+            left, right = st.columns([3, 2], gap="large")
+        # An empty slot clears what an earlier sweep left there, before this run has ended.
+        figures, best = right.container() if result else right.empty(), None
+        if result:
+            with figures:
+                best = _show_figures(sheet, result)
+        with left:
+            sheet.show(best)
+            if suggestion:
+                with st.container(horizontal=True, vertical_alignment="center"):
+                    _show_suggestion(scene, suggestion, SUGGESTED in marked)
+            advice = st.empty()
+        st.caption(literal(scene.description))
+        show_notes([*sheet.notes(), *scene.notes])
+        if result is None:
+            _wait_for_more(sheet, work, figures)
+    if result is None:
+        st.rerun()
+    if suggestion is None:
+        with advice:
+            _find_suggestion(scene)
 
-    with st.container(key="beside"):
-        sheet, figures = st.columns([3, 2], gap="large")
-    best = None
-    with figures:
-        if (result.void != "").all():
-            st.warning("No setting in this sweep gives scores that carry a signal.")
-        elif labels is None:
-            _show_stability(scene, result, k)
-        else:
-            best = _show_accuracy(scene, result, labels)
-    with sheet:
-        _show_sheet(scene, result, k, best)
-    st.caption(literal(scene.description))
-    show_notes([*_notes(scene, result), *scene.notes])
+
+def _swept(query: Query, sliders: Mapping[str, float], suggestion: Suggestion | None) -> str:
+    """The sweep that the link names, or else the one that holds what the person last worked on."""
+    if query.get("sweep") in _SWEEPS:
+        return query["sweep"]
+    followed = {name for panel in settings.read_panels(query) for name in panel.follows}
+    if len(shown := [own for own in _SWEEPS if _SETTINGS[own] in followed]) == 1:
+        return shown[0]
+    if suggestion and suggestion.sliders.items() <= sliders.items():
+        return _sweep_of(suggestion)
+    return "d" if "d" in query and "sigma" not in query else "sigma"
 
 
-def _labels(scene: Scene, indices: Ints) -> Bools | None:
-    if scene.is_outlier is None:
-        return None
-    labels = scene.is_outlier[indices]
-    return labels if 0 < labels.sum() < len(labels) else None
+def _sweep_of(suggestion: Suggestion) -> str:
+    return "sigma" if "sigma" in suggestion.sliders else "d"
+
+
+def _choose_sweep(swept: str, keep: float) -> None:
+    st.segmented_control(
+        "Sweep",
+        list(_SWEEPS),
+        format_func=_SWEEPS.__getitem__,
+        required=True,
+        **url.bind("sweep", swept),
+    )
+    st.selectbox(
+        "Filtering",
+        sorted({*PARAMETERS["keep"].steps, keep}, reverse=True),
+        format_func=lambda share: "None" if share == 1 else f"Keep {100 * share:g}%",
+        width=140,
+        help="Fit each cell again on this share of the rows, those that scored lowest. It stops a "
+        "clump of outliers from vouching for itself, and takes longer.",
+        **url.bind("keep", keep, lambda share: url.update(keep=_in_link(share), sweep=swept)),
+    )
+
+
+def _in_link(keep: float) -> str | None:
+    return None if keep == 1 else f"{keep:g}"
 
 
 def _open_cell(query: Query, swept: str, C: float, value: float) -> None:
     panels = [panel.name for panel in settings.read_panels(query)]
-    kept = {name: text for name, text in query.items() if name not in ("sweep", "keep")}
-    if (needed := "kic" if swept == "d" else "rbf") not in panels:
+    kept = {name: text for name, text in query.items() if name != "sweep"}
+    if (needed := _METHODS[swept]) not in panels:
         kept["panels"] = ",".join([*panels[: settings.MOST_PANELS - 1], needed])
-    open_explore(**kept | {"C": f"{C:g}", swept: f"{value:g}"})
+    open_explore(**kept | {"C": f"{C:.10g}", swept: f"{value:.10g}"})
 
 
-def _value_labels(scene: Scene, result: Sweep) -> list[str]:
-    unit = "√p" if result.setting == "sigma" and not scene.on_map else ""
-    return [f"{value:g}{unit}" for value in result.values]
+def _wait_for_more(sheet: Sheet, work: Work, progress: DeltaGenerator) -> None:
+    """Return when the sweep has ended, or has pictures that are worth drawing."""
+    plan, shown = sheet.plan, None
+    soonest = time.monotonic() + _REDRAW_SECONDS * bool(sheet.cells)
+    while True:
+        if (done := plan.fraction_done()) != shown:
+            pictured = len(sheet.cells) == len(plan.Cs) * len(plan.values)
+            step = "Fitting again on halves of the rows" if pictured else "Sweeping"
+            progress.progress(shown := done, f"{step}… {done:.0%}")
+        if not work.goes_on():
+            return
+        if time.monotonic() > soonest and len(plan.known()) > len(sheet.cells):
+            return
 
 
-def _show_sheet(scene: Scene, result: Sweep, k: int, best: tuple[int, int] | None) -> None:
-    def cell(at: tuple[int, int]) -> dict[str, Any]:
-        scores, top = result.scores[at], np.flatnonzero(result.ranks[at] <= k)
-        surface = None if result.surfaces is None else result.surfaces[at]
-        return {
-            "settings": [CS[at[0]], result.values[at[1]]],
-            "void": str(result.void[at]),
-            "best": at == best,
-            "span": colour_span(scores, surface),
-            "cut": float(log_scores(scores[top]).min()),
-            "top": top.tolist(),
-            "levels": packed(log_scores(scores if surface is None else surface)),
-        }
+def _find_suggestion(scene: Scene) -> None:
+    try:
+        with st.spinner("Looking for settings to suggest…"):
+            suggest(scene)
+    except KicvizError as error:
+        st.caption(literal(f"No settings can be suggested. {error}"))
+    else:
+        st.rerun()
 
-    picture = "Level sets, with the cut of the" if scene.on_map else "Scores, with the"
-    st.markdown(f"**Click a picture to explore it.** {picture} top {k:,} in red.")
-    data = {
-        "home": list(scene.home),
-        "size": tuning.THUMBNAIL_GRID if scene.on_map else None,
-        "xy": packed(scene.locate(result.indices)),
-        "groups": packed(colouring(scene.dataset, scene.rows[result.indices]).groups, "u1"),
-        "rows": [f"C = {label}" for label in _C_LABELS],
-        "columns": [
-            f"{PARAMETERS[result.setting].symbol} = {v}" for v in _value_labels(scene, result)
-        ],
-        "cells": [[cell((i, j)) for j in range(len(result.values))] for i in range(len(CS))],
-    }
-    mount(
-        "sheet", data, key="sheet", on_event=partial(st.session_state.__setitem__, "clicked_cell")
+
+def _show_suggestion(scene: Scene, suggestion: Suggestion, on_sheet: bool) -> None:
+    listed = ", ".join(
+        f"{PARAMETERS[name].symbol} = {value:g}{PARAMETERS[name].unit_name(scene.on_map)}"
+        for name, value in suggestion.sliders.items()
+        if (name, value) != ("keep", 1)
     )
+    label = METHODS[suggestion.method].label
+    st.markdown(f"{SUGGESTED} Suggested without labels: **{label}**, {listed}.", width="content")
+    if not on_sheet:
+        link = {"sweep": _sweep_of(suggestion), "keep": _in_link(suggestion.sliders["keep"])}
+        st.button("Show its sweep", on_click=lambda: url.update(**link))
 
 
-def _show_cells(scene: Scene, result: Sweep, cells: Floats, key: str, **options: Any) -> None:
-    columns, symbol = _value_labels(scene, result), PARAMETERS[result.setting].symbol
-    show_chart(cell_figure(cells, _C_LABELS, columns, symbol=symbol, **options), key=key)
+def _show_figures(sheet: Sheet, result: Sweep) -> tuple[int, int] | None:
+    """Returns the best cell, if there are labels to tell."""
+    if (result.void != "").all():
+        st.warning("No setting in this sweep gives scores that carry a signal.")
+    elif sheet.plan.labels is None:
+        _show_stability(sheet, result)
+    else:
+        return _show_accuracy(sheet, result, sheet.plan.labels)
+    return None
 
 
-def _show_accuracy(scene: Scene, result: Sweep, labels: Bools) -> tuple[int, int]:
+def _show_cells(sheet: Sheet, cells: Floats, key: str, **options: Any) -> None:
+    figure = cell_figure(
+        cells, sheet.rows, sheet.columns, symbol=sheet.symbol, marks=sheet.marks, **options
+    )
+    show_chart(figure, key=key)
+
+
+def _show_accuracy(sheet: Sheet, result: Sweep, labels: Bools) -> tuple[int, int]:
     cells, choice = tuning.auprcs(result, labels), tuning.choose(result, labels)
     st.markdown(
         f"**AUPRC** against {labels.sum():,} known outliers. Chance is {labels.mean():.3f}."
     )
     span = min(labels.mean(), np.nanmin(cells)), np.nanmax(cells)
-    _show_cells(scene, result, cells, "auprc", style=".3f", span=span, height=330, best=choice.cell)
+    _show_cells(sheet, cells, "auprc", style=".3f", span=span, height=330, best=choice.cell)
     left, right = st.columns(2)
     left.metric("Best cell", f"{cells[choice.cell]:.3f}")
     if choice.held_out is None:
@@ -153,24 +213,12 @@ def _show_accuracy(scene: Scene, result: Sweep, labels: Bools) -> tuple[int, int
     return choice.cell
 
 
-def _show_stability(scene: Scene, result: Sweep, k: int) -> None:
+def _show_stability(sheet: Sheet, result: Sweep) -> None:
+    k = sheet.k
     st.markdown(f"**Resampling.** How much of the top {k:,} survives a fit on half of the rows.")
     cells = tuning.stability_under_resampling(result, k)
-    _show_cells(scene, result, cells, "resampling", style=".0%", span=(0, 1), height=240)
+    _show_cells(sheet, cells, "resampling", style=".0%", span=(0, 1), height=240)
     st.markdown(f"**Neighbouring settings.** How much of the top {k:,} the next cells share.")
     cells = tuning.stability_across_settings(result, k)
-    _show_cells(scene, result, cells, "neighbours", style=".0%", span=(0, 1), height=240)
+    _show_cells(sheet, cells, "neighbours", style=".0%", span=(0, 1), height=240)
     st.caption("Without labels, look for a stable region. Stable need not mean right.")
-
-
-def _notes(scene: Scene, result: Sweep) -> list[str]:
-    notes = []
-    for column, value in enumerate(_value_labels(scene, result)):
-        if reason := next(filter(None, result.void[:, column]), None):
-            notes.append(f"Grey at {PARAMETERS[result.setting].symbol} = {value}: {reason}")
-    if len(result.indices) < len(scene.rows):
-        notes.append(
-            f"The sweep uses a random {len(result.indices):,} of {len(scene.rows):,} rows. "
-            "With all of them, a smaller σ may serve."
-        )
-    return notes

@@ -16,9 +16,12 @@ class DenseSolver:
     """The start of a solver that holds K + ρI.
 
     The rows are put in canonical order, so that even the rounding is the same for any row order.
+    Fits that differ only in ρ may share ``gram``, which is K for the rows in that order.
     """
 
-    def __init__(self, X: Floats, kernel: Kernel, regulariser: Regulariser) -> None:
+    def __init__(
+        self, X: Floats, kernel: Kernel, regulariser: Regulariser, gram: Floats | None = None
+    ) -> None:
         n, p = X.shape
         require_memory(
             n * (n + 2 * p + 1024),
@@ -29,7 +32,7 @@ class DenseSolver:
         self._places = np.argsort(order)
         self._rows = np.ascontiguousarray(X[order], dtype=np.float64)
         self._kernel = kernel
-        self._matrix = gram_matrix(kernel, self._rows)
+        self._matrix = gram_matrix(kernel, self._rows) if gram is None else gram.copy()
         self.rho = regulariser(frobenius_norm(self._matrix))
         self._matrix.flat[:: n + 1] += self.rho
         phi = self._prepare()
