@@ -62,7 +62,7 @@ def _sweep_seconds(browser: Browser, checkout: Path, query: str) -> tuple[float,
         page.mouse.down()
         start = time.perf_counter()
         page.mouse.up()
-        seconds = []
+        seconds: list[float] = []
         for selector in '.sheet [aria-label*="σ"] canvas', '.xtitle[data-unformatted="σ"]':
             while not page.locator(selector).count():
                 if time.perf_counter() - start > 300:

@@ -68,7 +68,7 @@ class Ranking:
         beside = self.order[k - 1 : k + 1]
         if np.isin(beside, self.remote).all() and np.isclose(*self.scores[beside]):
             return (
-                f"{len(self.remote):,} rows are beyond the kernel's reach and tie at the cut; "
+                f"{len(self.remote):,} rows tie at the cut, beyond the kernel's reach; "
                 f"the top {k:,} holds those that lie farthest out."
             )
         return None
