@@ -1,17 +1,22 @@
-"""Twenty visitors on one server: `python -m benchmarks.classroom`.
+"""Twenty visitors on one server: `python -m benchmarks.classroom [--against CHECKOUT]`.
 
 Each visitor does what a browser does, without the painting, which in a class is not the server's
-work: it holds a Streamlit session, asks for a preview and a full frame of each panel that a slider
-changes, and then has the page's script run. All move at once, by random steps. In the end, each
-visitor's pictures must be those that this process computes for that visitor's settings.
+work. It holds a Streamlit session and drags a slider, chosen at random. A move is one stop of a
+drag: the visitor waits for a preview of each panel that changes. At the end of a drag it waits for
+the exact frames, and then has the page's script run. All drag at once, without a pause, and keep no
+frames. In the end, the pictures of the first screen must be those that this process computes.
 """
 
+import argparse
 import json
+import sys
 import threading
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 from urllib.request import urlopen
 
@@ -19,64 +24,77 @@ import numpy as np
 import psutil
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from tqdm import tqdm
 from websockets.sync.client import ClientConnection, connect
 
-from benchmarks.browser import running
+from benchmarks.browser import KICVIZ, running
 from benchmarks.common import print_machine, print_table
 from kicviz import load_dataset
 from kicviz.engine.maps import MapSettings, make_map
 from kicviz.engine.scene import Scene
 from kicviz.view import frames, settings
 
-VISITORS, MOVES_EACH, ROUNDS = 20, 5, 5
-FARTHEST_MOVE = 8  # Stops of a slider.
+# The visitors are shared out among a place's links. The lessons are those with sliders.
+PLACES: dict[str, list[dict[str, str]]] = {
+    "first screen": [{}],
+    "lessons": [
+        {"lesson": name} for name in ("level-sets", "ridge", "kernels", "filtering", "sandbox")
+    ],
+}
 
 
 class Visitor:
     """A session, its settings, and the last frame of each of its panels."""
 
-    def __init__(self, url: str, socket: ClientConnection, seed: int) -> None:
+    def __init__(self, url: str, socket: ClientConnection, link: dict[str, str], seed: int) -> None:
         self._url, self._socket, self._rng = url, socket, np.random.default_rng(seed)
-        self.query: dict[str, str] = {}
-        self.frames: dict[str, Any] = {}
+        self.query = dict(link)
+        self.frames: dict[str, bytes] = {}
         self.errors: list[str] = []
         self._view: dict[str, Any] = {}
         self._run_script()
-        for panel in self._view["panels"]:
-            self._fetch(panel["name"])
+        self._fetch(self._view["panels"])
 
-    def move_sliders(self) -> None:
-        for _ in range(MOVES_EACH):
-            slider = self._view["sliders"][self._rng.integers(3)]  # d, C or σ
-            steps = slider["steps"]
-            at = steps.index(self._view["state"][slider["name"]])
-            near = steps[max(0, at - FARTHEST_MOVE) : at] + steps[at + 1 : at + 1 + FARTHEST_MOVE]
-            self.query[slider["name"]] = str(self._rng.choice(near))
-            for panel in self._view["panels"]:
-                if slider["name"] in panel["follows"]:
-                    self._fetch(panel["name"], preview="")
-                    self._fetch(panel["name"])
-            self._run_script()
+    def drag(self, stops: int) -> int:
+        """Drag by so many stops, or to the slider's end. Return the number of moves."""
+        sliders = self._view["sliders"][:3]  # On the first screen: d, σ and C.
+        slider = sliders[self._rng.integers(len(sliders))]
+        name, steps = slider["name"], slider["steps"]
+        at = steps.index(self._view["state"][name])
+        ways = [way[:stops] for way in (steps[at + 1 :], steps[:at][::-1]) if way]
+        way = ways[self._rng.integers(len(ways))]
+        panels = [panel for panel in self._view["panels"] if name in panel["follows"]]
+        for value in way:
+            self._view["state"][name] = value
+            self._fetch(panels, preview="rough")
+        self._fetch(panels)
+        self.query[name] = f"{way[-1]:.10g}"
+        self._run_script()
+        return len(way)
 
-    def _fetch(self, panel: str, **extra: str) -> None:
-        body = json.dumps({"scene": self._view["scene"], "panel": panel, **self.query, **extra})
-        with urlopen(f"{self._url}/_kicviz/frame", body.encode(), timeout=300) as response:
-            self.frames[panel] = json.load(response)
-        if "error" in self.frames[panel]:
-            self.errors.append(f"{panel} at {self.query}: {self.frames[panel]['error']}")
+    def _fetch(self, panels: list[dict[str, Any]], **extra: str) -> None:
+        state = self._view["state"]
+        for panel in panels:
+            query = {"scene": self._view["scene"], "panel": panel["name"], **extra}
+            for name in filter(state.get, [*panel["follows"], "view", "probe"]):
+                query[name] = ",".join(f"{value:.10g}" for value in np.ravel(state[name]))
+            with urlopen(f"{self._url}/_kicviz/frame", json.dumps(query).encode(), 600) as response:
+                self.frames[panel["name"]] = frame = response.read()
+            if frame.startswith(b'{"error"'):
+                self.errors.append(f"{query}: {frame.decode()}")
 
     def _run_script(self) -> None:
         request = BackMsg()
         request.rerun_script.query_string = urlencode(self.query)
+        request.rerun_script.page_name = "learn" if "lesson" in self.query else ""
         self._socket.send(request.SerializeToString())
         while True:
-            message = ForwardMsg.FromString(self._socket.recv(300, decode=False))
+            message = ForwardMsg.FromString(self._socket.recv(600, decode=False))
             element = message.delta.new_element
             if element.WhichOneof("type") in ("alert", "exception"):
                 self.errors.append(element.alert.body or element.exception.message)
-            elif '"explorer"' in element.bidi_component.json:
-                self._view = json.loads(element.bidi_component.json)["data"]
+            elif '"sliders"' in element.bidi_component.json:
+                given = json.loads(element.bidi_component.json)
+                self._view = given.get("data", given)  # Release 4f40e99 sends the data bare.
             elif message.WhichOneof("type") == "script_finished":
                 return
 
@@ -96,41 +114,77 @@ class _Memory(threading.Thread):
             self.peak = max(self.peak, self.now)
 
 
+class Served(NamedTuple):
+    """What one server did for one class."""
+
+    visitors: list[Visitor]
+    moves: int
+    seconds: float
+    cpu_seconds: float
+    peak: float
+
+
+def hold(command: Sequence[str], place: str, given: argparse.Namespace) -> Served:
+    count, links = given.visitors, PLACES[place]
+    with running(command) as (url, pid), ExitStack() as stack, ThreadPoolExecutor(count) as pool:
+        memory, server = _Memory(pid), psutil.Process(pid)
+        memory.start()
+        stack.callback(memory.stop.set)
+        address = f"{url.replace('http', 'ws')}/_stcore/stream"
+        sockets = [
+            stack.enter_context(connect(address, max_size=None, ping_interval=None, proxy=None))
+            for _ in range(count)
+        ]
+        visitors = list(
+            pool.map(lambda i: Visitor(url, sockets[i], links[i % len(links)], i), range(count))
+        )
+        start, cpu = time.perf_counter(), sum(server.cpu_times()[:2])
+        moves = sum(
+            pool.map(lambda one: sum(one.drag(given.stops) for _ in range(given.drags)), visitors)
+        )
+        seconds = time.perf_counter() - start
+        return Served(visitors, moves, seconds, sum(server.cpu_times()[:2]) - cpu, memory.peak)
+
+
 def _has_own_pictures(visitor: Visitor, scene: Scene) -> bool:
     return all(
-        visitor.frames[name]["field"]["levels"]
+        json.loads(visitor.frames[name])["field"]["levels"]
         == frames.frame(scene, {"panel": name, **visitor.query})["field"]["levels"]
         for name in settings.DEFAULT_PANELS
     )
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT")
+    parser.add_argument("--place", choices=PLACES)
+    parser.add_argument("--visitors", type=int, default=20)
+    parser.add_argument("--drags", type=int, default=2, help="by each visitor")
+    parser.add_argument("--stops", type=int, default=16, help="in a drag")
+    given = parser.parse_args()
+    servers: dict[str, Sequence[str]] = {"ours": KICVIZ}
+    if given.against:
+        other = f"PYTHONPATH={given.against.resolve()}"
+        servers["other"] = ("env", other, sys.executable, "-P", *KICVIZ[1:])
     print_machine()
-    rows = []
-    with running() as (url, pid), ExitStack() as stack, ThreadPoolExecutor(VISITORS) as pool:
-        memory = _Memory(pid)
-        memory.start()
-        stack.callback(memory.stop.set)
-        address = f"{url.replace('http', 'ws')}/_stcore/stream"
-        sockets = [
-            stack.enter_context(connect(address, max_size=None, ping_interval=None, proxy=None))
-            for _ in range(VISITORS)
-        ]
-        visitors = list(pool.map(Visitor, [url] * VISITORS, sockets, range(VISITORS)))
-        for done in tqdm(range(1, ROUNDS + 1), unit="round"):
-            start = time.perf_counter()
-            list(pool.map(Visitor.move_sliders, visitors))
-            errors = [error for visitor in visitors for error in visitor.errors]
-            seconds = time.perf_counter() - start
-            rows.append(
-                (done * VISITORS * MOVES_EACH, len(errors), memory.now, memory.peak, seconds)
-            )
-    print_table(("moves", "errors", "memory, MB", "peak, MB", "round, s"), rows)
     mnist = load_dataset("mnist")
     scene = Scene(mnist, make_map(mnist, MapSettings()), on_map=True)
-    right = sum(_has_own_pictures(visitor, scene) for visitor in visitors)
-    print(f"{right} of {VISITORS} visitors were left with the pictures of their own settings.")
-    print(*errors, sep="\n")
+    rows, remarks = [], []
+    for place in [given.place] if given.place else PLACES:
+        held = {name: hold(command, place, given) for name, command in servers.items()}
+        for name, own in held.items():
+            errors = [error for visitor in own.visitors for error in visitor.errors]
+            rate, cpu = own.moves / own.seconds, 1e3 * own.cpu_seconds / own.moves
+            rows.append((place, name, own.moves, len(errors), rate, cpu, own.peak))
+            remarks += errors
+        if given.against:
+            remarks.append(f"{place}: {rows[-2][4] / rows[-1][4]:.1f}× the other's moves a second")
+        if place == "first screen":
+            right = sum(_has_own_pictures(visitor, scene) for visitor in held["ours"].visitors)
+            remarks.append(f"{right} of {given.visitors} were left with their own exact pictures.")
+    header = ("place", "server", "moves", "errors", "a second", "CPU a move, ms", "peak, MB")
+    print_table(header, rows)
+    print(*remarks, sep="\n")
 
 
 if __name__ == "__main__":

@@ -103,7 +103,7 @@ def main() -> None:
     print_table(
         ("move", "plain, s", "kicviz, s", "ratio"), zip(moves, plain, ours, ratios, strict=True)
     )
-    print(f"median {np.median(ratios):.1f}× (target 10), worst {ratios.min():.1f}× (target 5)")
+    print(f"median {np.median(ratios):.1f}×, worst {ratios.min():.1f}×")
 
 
 if __name__ == "__main__":

@@ -32,6 +32,8 @@ export default class Explorer {
   #loader;
   #layer = new Layer();
   #tooltip;
+  /** @type {WeakMap<object, number[]>} */
+  #spans = new WeakMap();
   #preview = false;
   #unreported = false;
   #reports = 0;
@@ -199,11 +201,19 @@ export default class Explorer {
     this.tools.show(stage);
   }
 
-  /** The levels of all panels that share this one's colours. @param {Panel} panel */
-  #span({ spec }) {
+  /**
+   * The levels of all panels that share this one's colours. One that a gesture leaves alone keeps
+   * its own until the gesture ends, which spares painting it again at each step.
+   * @param {Panel} panel
+   */
+  #span({ spec, frame }) {
+    const last = frame && this.#spans.get(frame);
+    if (last && this.#preview) return last;
     const sharing = this.panels.filter((other) => other.spec.scale === spec.scale);
     const ends = sharing.flatMap((other) => other.frame?.span ?? []);
-    return [Math.min(...ends), Math.max(...ends)];
+    const span = [Math.min(...ends), Math.max(...ends)];
+    if (frame) this.#spans.set(frame, span);
+    return span;
   }
 
   /** @param {boolean} afresh */

@@ -97,7 +97,9 @@ export class Panel {
     this.figures = el("p", { class: "figures" });
     this.pointer = el("div", { class: "pointer", hidden: "" });
     this.truth = el("p", { class: "truth" });
-    this.framed = new Framed(el("div", { class: "plot" }, this.canvas, this.pointer, this.message));
+    this.badge = el("span", { class: "preview", hidden: "" }, "Preview");
+    const plot = el("div", { class: "plot" }, this.canvas, this.pointer, this.message, this.badge);
+    this.framed = new Framed(plot);
     this.element = el(
       "figure",
       { class: "panel", "data-panel": spec.name, "data-status": "busy" },
@@ -168,6 +170,7 @@ export class Panel {
     const { frame, frames, spec } = this;
     const status = frames.busy ? "busy" : this.error ? "error" : frames.coarse ? "preview" : "ready";
     this.element.dataset.status = status;
+    this.badge.hidden = !frames.coarse;
     write(this.caption, frame?.caption ?? "");
     write(this.message, this.error);
     write(this.notes, frame?.notes.join(" ") ?? "");

@@ -71,7 +71,8 @@ export function savePicture(explorer) {
     const x = GAP + left + (index % columns) * (left + SIDE + GAP);
     const y = GAP / 2 + Math.floor(index / columns) * cellHeight + TITLE;
     write(panel.spec.label, x, y - 8, `bold 16px ${theme.font}`);
-    write(panel.caption.textContent, x + measure(panel.spec.label) + 10, y - 8);
+    const caption = panel.caption.textContent + (panel.frames.coarse ? " · preview" : "");
+    write(caption, x + measure(panel.spec.label) + 10, y - 8);
     context.drawImage(panel.canvas, x, y, SIDE, SIDE);
     if (!panel.frame) return;
     if (left) context.drawImage(panel.framed.canvas, x - left, y, left + SIDE, SIDE + below);

@@ -4,6 +4,10 @@
 // How long new settings must stand before work on older ones is given up. While a gesture lasts
 // the wait is longer, so that a drag gets pictures even from a slow method.
 export const PATIENCE_MS = { dragging: 1000, released: 150 };
+// A gesture that rests this long gets its exact frame without letting go.
+export const REST_MS = 600;
+const SLOW_MS = 1500;
+const MOST_KEPT = 40;
 
 /** The bytes that `packed` in kicviz/view/packing.py wrote as text. @param {string} text */
 function bytes(text) {
@@ -73,23 +77,25 @@ export class Latest {
 
 /** Fetches one panel's frames, so that the one on screen catches up with the one that is wanted. */
 export class Frames {
-  /** @type {{ text?: string, coarse?: boolean, failed?: boolean }} */
+  /** @type {{ text?: string, coarse?: boolean, rough?: boolean, failed?: boolean }} */
   #shown = {};
-  /** @type {{ query: Query, text?: string, fit?: string, preview?: boolean }} */
-  #wanted = { query: {} };
-  /** @type {string | undefined} */
-  #fitting;
+  /** @type {{ query: Query, text: string | undefined, fit?: string, preview?: boolean }} */
+  #wanted = { query: {}, text: undefined };
+  /** @type {{ fit?: string, coarse?: boolean, since: number }} */
+  #asked = { since: 0 };
+  /** The best frame of each recent query, the most recent last. @type {Map<string, [Answer, boolean]>} */
+  #kept = new Map();
+  #slow = false;
   #timer = 0;
   #requests;
+  #onFrame;
 
   /** @param {Ask} transport @param {(answer: Answer) => void} onFrame */
   constructor(transport, onFrame) {
+    this.#onFrame = onFrame;
     this.#requests = new Latest(transport, "frame", (answer, { preview, ...query }) => {
-      const coarse = preview !== undefined && !answer.error;
-      this.#shown = { text: JSON.stringify(query), coarse, failed: answer.failed };
-      clearTimeout(this.#timer);
-      this.#catchUp();
-      onFrame(answer);
+      if (preview === undefined) this.#slow = performance.now() - this.#asked.since > SLOW_MS;
+      this.#show(JSON.stringify(query), answer, preview !== undefined && !answer.error);
     });
   }
 
@@ -102,19 +108,24 @@ export class Frames {
   }
 
   /**
-   * Asks for a frame, unless it is on screen already. Work on another `fit` is given up if it is
-   * slow. Work on the same fit is not, since the wanted frame needs it too.
+   * Asks for a frame, unless it is on screen already or was kept. Work on another `fit` is given up
+   * if it is slow. Work on the same fit is not, since the wanted frame needs it too.
    * @param {Query} fit what is fitted
    * @param {Query} picture how it is shown
-   * @param {boolean} preview whether a gesture is under way, for which a coarse frame will do
+   * @param {boolean} preview whether a gesture is under way, for which a preview will do
    */
   want(fit, picture, preview) {
     const query = { ...fit, ...picture };
     const text = JSON.stringify(query);
-    const changed = text !== this.#wanted.text || preview !== this.#wanted.preview;
+    if (text === this.#wanted.text && preview === this.#wanted.preview) return this.#catchUp();
     this.#wanted = { query, text, fit: JSON.stringify(fit), preview };
-    if (changed) clearTimeout(this.#timer);
-    if (changed && this.#requests.busy && this.#fitting !== this.#wanted.fit) {
+    clearTimeout(this.#timer);
+    const kept = text !== this.#shown.text && this.#kept.get(text);
+    const stale = this.#requests.busy && this.#asked.fit !== this.#wanted.fit;
+    // A gesture never waits for an exact frame that it has left behind.
+    if (kept || (preview && !this.#asked.coarse && (stale || this.#shown.rough))) this.#requests.abort();
+    if (kept) return this.#show(text, ...kept);
+    if (stale && this.#requests.busy) {
       const giveUp = () => {
         this.#requests.abort();
         this.#catchUp();
@@ -134,10 +145,35 @@ export class Frames {
     this.#requests.abort();
   }
 
+  /** @param {string} text @param {Answer} answer @param {boolean} coarse */
+  #show(text, answer, coarse) {
+    this.#shown = { text, coarse, rough: answer.rough, failed: answer.failed };
+    this.#kept.delete(text);
+    if (!answer.error) this.#kept.set(text, [answer, coarse]);
+    if (this.#kept.size > MOST_KEPT) this.#kept.delete([...this.#kept.keys()][0]);
+    clearTimeout(this.#timer);
+    this.#catchUp();
+    this.#onFrame(answer);
+  }
+
   #catchUp() {
-    const { query, fit, preview } = this.#wanted;
-    if (!this.busy || this.#requests.busy) return;
-    this.#fitting = fit;
-    this.#requests.ask(preview ? { ...query, preview: "" } : query);
+    if (this.#requests.busy) return;
+    const { text, preview } = this.#wanted;
+    if (this.busy) {
+      // Where exact frames are slow, a preview goes first even after a key press or a release.
+      const slow = this.#slow || this.#shown.rough;
+      this.#ask(text !== this.#shown.text && Boolean(preview || slow));
+    } else if (this.coarse) {
+      clearTimeout(this.#timer);
+      this.#timer = setTimeout(() => this.#ask(false), REST_MS);
+    }
+  }
+
+  /** @param {boolean} coarse */
+  #ask(coarse) {
+    const { query, fit } = this.#wanted;
+    clearTimeout(this.#timer);
+    this.#asked = { fit, coarse, since: performance.now() };
+    this.#requests.ask(coarse ? { ...query, preview: "rough" } : query);
   }
 }

@@ -11,6 +11,7 @@ const LONGEST_STEP_MS = 700;
 export class Slider {
   playing = false;
   #held = false;
+  #shown = "";
   #timer = 0;
 
   /**
@@ -49,6 +50,8 @@ export class Slider {
 
   /** Shows `value`, which may lie between two steps. @param {number} value @param {boolean} used */
   show(value, used) {
+    if (this.#shown === `${value} ${used}`) return;
+    this.#shown = `${value} ${used}`;
     const { steps, unit } = this.spec;
     const gaps = steps.map((step) => Math.abs(Math.log(step / value)));
     const index = gaps.indexOf(Math.min(...gaps));
@@ -72,6 +75,7 @@ export class Slider {
   }
 
   #input() {
+    this.#shown = "";
     this.explorer.stopSweeps();
     this.explorer.move({ [this.spec.name]: this.spec.steps[this.input.valueAsNumber] });
     if (!this.#held) this.explorer.settle();

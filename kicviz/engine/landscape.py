@@ -60,17 +60,23 @@ class Smoothed(Landscape):
 
     The line lies at a level that nearly all unmarked rows stay under, both in their own levels and
     as drawn. Without the first condition, it would circle any lone marked row.
+
+    ``gap`` is the points' ``gap_between``, if known. ``grid`` is the size at which it is drawn.
     """
 
-    grid = SMOOTHED_GRID
-
-    def __init__(self, points: Floats, levels: Floats, marked: Bools, home: View) -> None:
-        self._home, self._highest = home, float(levels.max())
-        cell = 2 * home.radius / (self.grid - 1)
-        self._gap = max(_gap(points, cell), 2 * cell)  # Finer detail could not be drawn.
+    def __init__(
+        self,
+        points: Floats,
+        levels: Floats,
+        marked: Bools,
+        home: View,
+        gap: float | None = None,
+        grid: int = SMOOTHED_GRID,
+    ) -> None:
+        self._home, self._highest, self.grid = home, float(levels.max()), grid
+        self._gap = gap or gap_between(points, home)
         places = (points - home[:2] + home.radius) / (2 * home.radius)
-        self._counts = _on_lattice(places, np.ones(len(points)))
-        self._sums = _on_lattice(places, levels - self._highest)
+        self._counts, self._sums = _on_lattice(places, levels - self._highest)
 
         surface = self.surface(home, self.grid)
         drawn = map_coordinates(surface, places.T[::-1] * (self.grid - 1), order=1, mode="nearest")
@@ -97,20 +103,24 @@ def _bell(distances: Floats) -> np.ndarray:
     return bell
 
 
-def _gap(points: Floats, cell: float) -> float:
+def gap_between(points: Floats, home: View) -> float:
     """Rows that share a spot count once, or many copies would shrink the gap to nothing."""
+    cell = 2 * home.radius / (SMOOTHED_GRID - 1)
     spots = np.unique(np.round(points * (2 / cell)) @ [1, 1j]).view(float).reshape(-1, 2) * cell / 2
     neighbour = min(_NEIGHBOUR + 1, len(spots))
-    return float(np.median(KDTree(spots).query(spots, [neighbour])[0]))
+    gap = float(np.median(KDTree(spots).query(spots, [neighbour])[0]))
+    return max(gap, 2 * cell)  # Finer detail could not be drawn.
 
 
-def _on_lattice(places: Floats, weights: Floats) -> sparse.csr_array:
-    """Each weight, shared among the four lattice points round its place in the unit square."""
+def _on_lattice(places: Floats, weights: Floats) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """Ones, and the weights, shared among the four lattice points round each place in [0, 1]²."""
     whole, part = np.divmod(np.clip(places, 0, 1 - 1e-9) * (_LATTICE - 1), 1)
     corners = np.array([[[0, 0]], [[0, 1]], [[1, 0]], [[1, 1]]])
-    shares = np.where(corners, part, 1 - part).prod(axis=2) * weights
+    shares = np.where(corners, part, 1 - part).prod(axis=2)
     x, y = (whole + corners).astype(np.intp).reshape(-1, 2).T
-    return sparse.csr_array((shares.ravel().astype(np.float32), (y, x)), (_LATTICE, _LATTICE))
+    both = (shares * (1 + 1j * weights)).ravel().astype(np.complex64)  # One sort serves both.
+    lattice = sparse.csr_array((both, (y, x)), (_LATTICE, _LATTICE))
+    return lattice.real.copy(), lattice.imag.copy()
 
 
 class Exact(Landscape):

@@ -20,10 +20,15 @@ from kicviz.errors import KicvizError
 from kicviz.scoring.auto import AutoChristoffel
 from kicviz.scoring.base import Scorer
 from kicviz.scoring.methods import Method
+from kicviz.scoring.monomials import count_monomials
 from kicviz.scoring.parameters import PARAMETERS
 
 MOST_FLAGGED = 1_000
 GRID = 150
+
+# Polynomial fits that take milliseconds have their own lane, so that no slow panel delays them.
+_QUICK = jobs.Lane(2)
+_QUICK_MONOMIALS, _QUICK_ROWS = 100, 50_000
 
 
 @dataclass(frozen=True)
@@ -136,7 +141,7 @@ class Fit:
 
     def detector(self) -> Detector:
         """The fitted detector. Only the bounded cache keeps it, since it may be very large."""
-        return _detectors.get((self.scene.scored_key, *self.key[1:]), self._fit, self.lane)
+        return _detectors.get(self._detector_key, self._fit, self._quick_lane or self.lane)
 
     def model(self) -> Scorer:
         return self.detector().run.model
@@ -153,6 +158,12 @@ class Fit:
         """The outcome, if that takes no work."""
         return _outcomes.peek(self.key)
 
+    @property
+    def is_at_hand(self) -> bool:
+        """Whether a picture takes no fitting."""
+        fitted = not self.scene.on_map or _detectors.peek(self._detector_key) is not None
+        return fitted and self.known_outcome is not None
+
     def surface(self, view: View, size: int = GRID) -> Floats:
         """log₁₀ of the score on ``view.grid(size)``, as a square array."""
         if not self.scene.on_map:
@@ -162,7 +173,17 @@ class Fit:
             return log_scores(self.model().outlier_score(view.grid(size))).reshape(size, size)
 
         lane = jobs.SMALL if self.lane is jobs.SMALL else jobs.SURFACES
-        return jobs.run(("surface", self.key, view, size), compute, lane)
+        return jobs.run(("surface", self.key, view, size), compute, self._quick_lane or lane)
+
+    @property
+    def _quick_lane(self) -> jobs.Lane | None:
+        (n, p), degree = self.scene.X.shape, int(self.settings.get("degree", 0))
+        few = degree and count_monomials(p, degree) <= _QUICK_MONOMIALS
+        return _QUICK if few and n <= _QUICK_ROWS else None
+
+    @property
+    def _detector_key(self) -> tuple[Hashable, ...]:
+        return self.scene.scored_key, self.panel.method.name, *sorted(self.settings.items())
 
     def _fit(self) -> Detector:
         return Detector(self.panel.method.name, top=None, **self.settings).fit(self.scene.scored)

@@ -1,19 +1,21 @@
 """What a panel draws under its points, whether the map or all features were scored."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kicviz.arrays import Bools, Floats, Ints
 from kicviz.engine import jobs
-from kicviz.engine.landscape import Exact, Smoothed, levels_by_rank
+from kicviz.engine.landscape import SMOOTHED_GRID, Exact, Smoothed, gap_between, levels_by_rank
 from kicviz.engine.memo import MEGABYTE, Memo
 from kicviz.engine.pairs import pair
 from kicviz.engine.panels import GRID, Fit, log_scores
 from kicviz.engine.plane import View
+from kicviz.engine.previews import LANE, Preview
 
 _TICKS = 5
+_PREVIEW_SHARE = 0.43  # Of a sharp grid's side.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,27 +52,40 @@ class Relief:
 
 
 _smoothed: Memo[tuple[Smoothed, Bools, list[tuple[float, float]]]] = Memo(60 * MEGABYTE)
+_gaps: Memo[float] = Memo(MEGABYTE)
+
+
+def coarse(grid: int) -> int:
+    """The size of a preview's grid."""
+    return int(grid * _PREVIEW_SHARE)
 
 
 def relief(fit: Fit, k: int) -> Relief:
-    """The level sets of ``fit``, with its top ``k`` marked."""
+    """The level sets of ``fit``, with its top ``k`` marked. A ``Preview``'s grid is coarse."""
     scene, outcome = fit.scene, fit.outcome
     top = outcome.ranking.order[:k]
+    rough = isinstance(fit, Preview)
+    lane = LANE if rough else jobs.SMALL
     if scene.on_map:
         cut = float(log_scores(np.array(outcome.ranking.cut(k))))
-        return Relief(fit.surface, GRID, outcome.span, cut, k)
+        return Relief(fit.surface, coarse(GRID) if rough else GRID, outcome.span, cut, k)
     if scene.map.paired:
         x, y = scene.map.names
         shown = pair(scene.scored_key, scene.dataset, (x, y), top)
-        return _of(shown.landscape, shown.marked)
-    return _of(*_smoothed.get((*fit.key, k), lambda: _smooth(fit, top), jobs.SMALL))
+        sharp = _of(lane, shown.landscape, shown.marked)
+        return replace(sharp, grid=coarse(sharp.grid)) if rough else sharp
+    grid = coarse(SMOOTHED_GRID) if rough else SMOOTHED_GRID
+    return _of(lane, *_smoothed.get((*fit.key, k), lambda: _smooth(fit, top, grid), lane))
 
 
 def _of(
-    landscape: Exact | Smoothed, marked: Bools, ticks: list[tuple[float, float]] | None = None
+    lane: jobs.Lane,
+    landscape: Exact | Smoothed,
+    marked: Bools,
+    ticks: list[tuple[float, float]] | None = None,
 ) -> Relief:
     def surface(view: View, size: int) -> Floats:
-        return jobs.run(None, lambda: landscape.surface(view, size), jobs.SMALL)
+        return jobs.run(None, lambda: landscape.surface(view, size), lane)
 
     outside, k = landscape.outside, int(marked.sum())
     strays = float(outside[~marked].sum() / max(len(marked) - k, 1))
@@ -78,14 +93,15 @@ def _of(
     return Relief(surface, landscape.grid, landscape.span, landscape.cut, k, count, strays, ticks)
 
 
-def _smooth(fit: Fit, top: Ints) -> tuple[Smoothed, Bools, list[tuple[float, float]]]:
+def _smooth(fit: Fit, top: Ints, grid: int) -> tuple[Smoothed, Bools, list[tuple[float, float]]]:
     """Over the rows that are on the picture."""
     scene = fit.scene
     others = np.setdiff1d(scene.drawn, top)
     points = np.vstack([fit.outcome.leaders[: len(top)], scene.locate(others)])
     scores = fit.outcome.ranking.scores[np.concatenate([top, others])]
     levels, marked = levels_by_rank(scores), np.arange(len(scores)) < len(top)
-    landscape = Smoothed(points, levels, marked, scene.home)
+    gap = _gaps.get((scene.key,), lambda: gap_between(scene.locate(scene.drawn), scene.home))
+    landscape = Smoothed(points, levels, marked, scene.home, gap, grid)
     at = np.linspace(*landscape.span, _TICKS)
     ticked = np.interp(at, np.sort(levels), np.sort(scores))
     return landscape, marked, list(zip(at.tolist(), ticked.tolist(), strict=True))

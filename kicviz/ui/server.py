@@ -19,12 +19,14 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import BaseRoute, Route
 
+from kicviz.arrays import fingerprint
+from kicviz.engine.memo import MEGABYTE, Memo
 from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.stopping import Stopped, checked_by
 from kicviz.ui import published
 from kicviz.ui.allocator import keep_heap_small
 from kicviz.view.assets import SCRIPTS
-from kicviz.view.questions import QUESTIONS
+from kicviz.view.questions import QUESTIONS, Subject
 
 ROUTER = Path(__file__).with_name("router.py")
 
@@ -33,6 +35,7 @@ _LONGEST_REQUEST = 2**16
 _ANSWER_HEADERS = {"Cache-Control": "no-store", "Content-Encoding": "identity"}
 # These threads only wait for jobs. With few, requests for large fits would use them all up.
 _waiters = ThreadPoolExecutor(1_000, "request")
+_frames: Memo[bytes] = Memo(120 * MEGABYTE)
 
 
 def routes() -> list[BaseRoute]:
@@ -60,8 +63,7 @@ def _script(request: Request) -> Response:
 
 async def _ask(request: Request) -> Response:
     query = await _read_query(request)
-    question = QUESTIONS.get(request.path_params["question"])
-    if query is None or question is None:
+    if query is None or request.path_params["question"] not in QUESTIONS:
         return JSONResponse({"error": "The request was not understood."}, 400)
     scene = published.find(query.get("scene", ""))
     if scene is None:
@@ -69,8 +71,8 @@ async def _ask(request: Request) -> Response:
             {"error": "The server no longer holds this data. Reload the page."}, 404
         )
     try:
-        answer = await _while_connected(request, lambda: question(scene, query))
-        return JSONResponse(answer, headers=_ANSWER_HEADERS)
+        body = await _answer(request, scene, query)
+        return Response(body, 200, _ANSWER_HEADERS, "application/json")
     except Stopped:
         return Response(status_code=499)  # The client closed the request.
     except KicvizError as error:  # An answer in its own right: the panel shows why it is empty.
@@ -81,7 +83,20 @@ async def _ask(request: Request) -> Response:
         return JSONResponse({"error": message}, 500)
 
 
-async def _while_connected(request: Request, answer: Callable[[], object]) -> object:
+async def _answer(request: Request, subject: Subject, query: dict[str, str]) -> bytes:
+    """A frame that any visitor has had is sent again as it was, with no thread and no work."""
+    name = request.path_params["question"]
+
+    def compute() -> bytes:
+        return bytes(JSONResponse(QUESTIONS[name](subject, query)).body)
+
+    if name != "frame":
+        return await _while_connected(request, compute)
+    key = subject.key, fingerprint(sorted(query.items()))
+    return _frames.peek(key) or await _while_connected(request, lambda: _frames.get(key, compute))
+
+
+async def _while_connected(request: Request, answer: Callable[[], bytes]) -> bytes:
     """``answer()``, on a thread whose checkpoints raise ``Stopped`` once the client has gone."""
     gone = threading.Event()
 

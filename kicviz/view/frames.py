@@ -7,7 +7,8 @@ from kicviz.engine import jobs
 from kicviz.engine.colouring import SCORE
 from kicviz.engine.landscape import levels_by_rank
 from kicviz.engine.panels import MOST_FLAGGED, Fit, log_scores
-from kicviz.engine.relief import relief
+from kicviz.engine.previews import Preview, preview
+from kicviz.engine.relief import coarse, relief
 from kicviz.engine.scene import Scene
 from kicviz.errors import KicvizError
 from kicviz.scoring.kic import KernelInverseChristoffel
@@ -17,21 +18,27 @@ from kicviz.view.pictures import axes_data
 from kicviz.view.settings import Query
 
 MOST_PLACED = 300
-_PREVIEW_SHARE = 0.43  # Of a sharp grid's side.
 
 
 def frame(scene: Scene, query: Query) -> Answer:
-    """One panel's picture. On the map, its leaders let the browser move k by itself."""
+    """One panel's picture. On the map, its leaders let the browser move k by itself.
+
+    ``preview`` asks for a coarser grid, and ``preview=rough`` allows a rough fit as well.
+    """
     if "points" in query:
         scene = scene.of_points(settings.read_points(query["points"], MOST_PLACED))
     fit = _fit(scene, query.get("panel", ""), query)
+    if query.get("preview") == "rough" and "probe" not in query:
+        fit = preview(fit)
     outcome = fit.outcome
     scores, leaders = outcome.ranking.scores, outcome.ranking.order[:MOST_FLAGGED]
     shown, view = relief(fit, int(fit.sliders["k"])), settings.read_view(scene, query)
-    size = int(shown.grid * _PREVIEW_SHARE) if "preview" in query else shown.grid
+    rough = isinstance(fit, Preview)
+    size = coarse(shown.grid) if "preview" in query and not rough else shown.grid
     by_score = query.get("colour") == SCORE
     return {
         "caption": fit.caption,
+        "rough": rough,
         "field": {"view": view, "size": size, "levels": packed(shown.surface(view, size))},
         "span": shown.span,
         "cut": None if scene.on_map else shown.cut,

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { afterEach, beforeEach, describe, mock, test } from "node:test";
-import { Frames, floats, Latest, PATIENCE_MS, spell } from "../../assets/js/requests.js";
+import { Frames, floats, Latest, PATIENCE_MS, REST_MS, spell } from "../../assets/js/requests.js";
 
 // A transport whose requests stay open until the test answers them.
 function transport() {
@@ -107,6 +107,35 @@ describe("a panel's frames", () => {
     frames.want({ d: "2" }, {}, true);
     tick(PATIENCE_MS.dragging);
     assert.ok(asked[0].signal.aborted);
+  });
+
+  test("a drag that rests gets its exact frame, but does not wait for it", async () => {
+    frames.want({ C: "1" }, {}, true);
+    await asked[0].answer({ rough: true });
+    tick(REST_MS);
+    frames.want({ C: "2" }, {}, true);
+    assert.deepEqual(
+      asked.map(({ query, signal }) => [query, signal.aborted]),
+      [
+        [{ C: "1", preview: "rough" }, false],
+        [{ C: "1" }, true],
+        [{ C: "2", preview: "rough" }, false],
+      ],
+    );
+  });
+
+  test("a stop that was seen is shown at once, and its exact frame still follows", async () => {
+    for (const C of "12") {
+      frames.want({ C }, {}, true);
+      await asked.at(-1).answer({ C, rough: true });
+    }
+    frames.want({ C: "3" }, {}, true);
+    frames.want({ C: "1" }, {}, true);
+    assert.deepEqual([shown.at(-1).C, frames.coarse, asked.length], ["1", true, 3]);
+    assert.ok(asked[2].signal.aborted);
+    frames.want({ C: "1" }, {}, false);
+    await asked[3].answer();
+    assert.deepEqual([shown.at(-1), frames.coarse, frames.busy], [{ C: "1" }, false, false]);
   });
 
   test("zooming does not give up the fit that it needs", () => {
