@@ -33,19 +33,20 @@ _STEPS_PER_REPORT = 10
 
 
 class _Schedule(NamedTuple):
-    """Steps with and without exaggeration, and how openTSNE approximates the repulsion."""
+    """Arguments of openTSNE: the steps, and how it approximates the repulsion."""
 
     early_exaggeration_iter: int
     n_iter: int
     negative_gradient_method: str
-    theta: float = 0.5
+    final_momentum: float = 0.9
+    theta: float = 0.8
     ints_in_interval: int = 2
 
 
 def _schedule(n: int) -> _Schedule:
     if n <= _FEW_ROWS:
-        return _Schedule(250, 500, "bh")
-    return _Schedule(100, 300, "bh", 0.8) if n <= MANY_ROWS else _Schedule(60, 160, "fft")
+        return _Schedule(250, 500, "bh", final_momentum=0.8, theta=0.5)
+    return _Schedule(100, 300, "bh") if n <= MANY_ROWS else _Schedule(40, 140, "fft")
 
 
 @dataclass(frozen=True)
