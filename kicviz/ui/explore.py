@@ -1,12 +1,12 @@
 """The Explore page."""
 
-import math
 from functools import partial
 
 import streamlit as st
 
-from kicviz.engine.panels import Fit, Panel, suggested_settings
+from kicviz.engine.panels import Fit, Panel
 from kicviz.engine.scene import Scene
+from kicviz.engine.suggestion import suggest
 from kicviz.engine.variables import scored_names
 from kicviz.scoring.methods import METHODS
 from kicviz.scoring.parameters import PARAMETERS
@@ -122,13 +122,12 @@ def _open_preset() -> None:
 def _suggest(scene: Scene, panels: tuple[Panel, ...]) -> None:
     """Set the sliders to the best single choice of the method `auto`, and show its panel."""
     with st.spinner("Trying settings…"):
-        choice = suggested_settings(scene)
-    panel = Panel(METHODS[choice.pop("method")])
-    choice = {k: v / PARAMETERS[k].unit(scene.X.shape[1], scene.on_map) for k, v in choice.items()}
+        choice = suggest(scene)
+    panel = Panel(METHODS[choice.method])
     values = {
-        slider: min(slider.steps, key=lambda step: abs(math.log(step / choice[slider.setting])))
+        slider: choice.sliders[slider.setting]
         for slider in settings.sliders(scene)
-        if slider.setting in choice
+        if slider.setting in choice.sliders
     }
     if panel not in panels:
         _set_panels([shown.name for shown in (*panels[: settings.MOST_PANELS - 1], panel)])
