@@ -32,6 +32,7 @@ _SWEEPS = {"sigma": "KIC-RBF: C × σ", "d": "KIC: C × d"}
 _SETTINGS: dict[str, Setting] = {"sigma": "sigma", "d": "degree"}
 _METHODS = {"sigma": "rbf", "d": "kic"}
 _REDRAW_SECONDS = 0.8  # Drawing takes time from the sweep.
+_FIRST_PICTURE_SECONDS = 0.4  # Drawing an empty sheet would only delay a picture that is this near.
 
 
 @stops_when_left
@@ -62,6 +63,9 @@ def show_tune() -> None:
     plan = Plan.holding(scene, _SETTINGS[swept], marked.values(), sliders["keep"])
     # The work is joined before drawing, so that it does not lapse between two runs of the page.
     with plan.under_way() as work:
+        soon = time.monotonic() + _FIRST_PICTURE_SECONDS
+        while not plan.known() and time.monotonic() < soon and work.goes_on(0.01):
+            pass
         result = plan.result()
         places = {mark: plan.place_of(own) for mark, own in marked.items()}
         sheet = Sheet(plan, plan.known(), min(int(sliders["k"]), len(plan.indices)), places)
