@@ -31,7 +31,7 @@ def _digits() -> Dataset:
 
 
 _ON_MAP = [("rbf", sigma, C) for sigma, C in ((0.14, 500), (0.14, 20), (0.14, 1e4), (0.3, 500))]
-_ON_FEATURES = [("rbf", 0.25, 500), ("rbf", 0.5, 500), ("rbf", 1, 20), ("kic", 0.5, 500)]
+_ON_FEATURES = [("rbf", 0.25, 5e2), ("rbf", 0.5, 5e2), ("rbf", 1.0, 20.0), ("kic", 0.5, 5e2)]
 # Each case's data, whether its map is scored, and its panels with their σ and C.
 CASES: dict[str, tuple[Callable[[], Dataset], bool, list[tuple[str, float, float]]]] = {
     "mnist": (lambda: load_dataset("mnist"), True, [("rbf", 0.07, 500), *_ON_MAP]),
@@ -69,7 +69,7 @@ def compare(case: str) -> Iterator[tuple[object, ...]]:
         tops = [_unpacked(answer["leaders"]["rows"], "<i4")[:TOP] for answer in answers]
         rough, exact = map(_line, answers)
         gaps = np.r_[KDTree(rough).query(exact)[0], KDTree(exact).query(rough)[0]]
-        shared = len(np.intersect1d(*tops)) if answers[0]["rough"] else "exact"
+        shared = len(np.intersect1d(tops[0], tops[1])) if answers[0]["rough"] else "exact"
         yield case, panel, answers[1]["caption"], shared, *np.percentile(gaps, [50, 95]), *costs
 
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from math import sqrt
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas
 
 from kicviz.arrays import Floats
+from kicviz.scoring import triangular
 from kicviz.scoring.solvers.interface import regulariser_for
 from kicviz.stopping import checkpoint
 
@@ -79,7 +80,7 @@ def rough_scores(
     left_out = np.maximum(diagonal - _squared(V), 0)
     weights = fitted / (rho + left_out)
     weighted = V * np.sqrt(weights)[:, None]
-    H = blas.dsyrk(1.0, weighted, trans=True, lower=True) + np.eye(len(rows))
+    H = weighted.T @ weighted + np.eye(len(rows))
     seen = _squared(_whiten(V.copy(order="F"), H))
     # The variance of each row, given all the others.
     variance = left_out + seen / np.maximum(1 - seen * weights, 1e-12)
@@ -93,8 +94,7 @@ def rough_scores(
     # A row outside the fit is one whose noise is so large that it tells nothing.
     noise = np.where(kept, rho, 1e6 * (S.diagonal() + rho))
     S[np.diag_indices_from(S)] += noise
-    inverse, _ = lapack.dtrtri(_cholesky(S), lower=True, overwrite_c=True)
-    variance[suspects] = np.maximum(1 / _squared(inverse.T) - noise, 1e-12 * rho)
+    variance[suspects] = np.maximum(1 / _squared(_inverse_root(S).T) - noise, 1e-12 * rho)
     return n * variance / np.where(fitted, variance + rho, rho)
 
 
@@ -106,17 +106,17 @@ def _gram_norm(K: Floats, diagonal: Floats, rows: np.ndarray, fitted: np.ndarray
     return sqrt(np.sum(diagonal[fitted] ** 2) + rest)
 
 
-def _cholesky(matrix: Floats) -> Floats:
-    root, failed = lapack.dpotrf(matrix, lower=True)
-    if failed:
+def _inverse_root(matrix: Floats) -> Floats:
+    root = np.tril(matrix)
+    if not triangular.factorise(root):
         raise np.linalg.LinAlgError("the matrix is not positive definite")
+    triangular.invert(root)
     return root
 
 
 def _whiten(rows: Floats, matrix: Floats) -> Floats:
     """L⁻¹ applied to each row, in place, where ``matrix`` is LLᵀ."""
-    inverse, _ = lapack.dtrtri(_cholesky(matrix), lower=True, overwrite_c=True)
-    return blas.dtrmm(1.0, inverse, rows, side=1, lower=True, trans_a=True, overwrite_b=True)
+    return triangular.multiply(_inverse_root(matrix), rows.T).T
 
 
 def _squared(rows: Floats) -> Floats:

@@ -8,6 +8,7 @@ import asyncio
 import contextlib
 import json
 import logging
+import sys
 import threading
 import warnings
 from collections.abc import AsyncIterator, Callable
@@ -50,6 +51,8 @@ def routes() -> list[BaseRoute]:
 async def lifespan(_app: object) -> AsyncIterator[None]:
     """Prepare the process."""
     keep_heap_small()
+    # A preview is hundreds of short NumPy calls. After each it would wait 5 ms for a page's script.
+    sys.setswitchinterval(0.0005)
     warnings.simplefilter("ignore", KicvizWarning)  # The pages show each fit's notes themselves.
     yield
 

@@ -8,7 +8,8 @@ from functools import lru_cache
 from math import log10, sqrt
 
 import numpy as np
-from scipy.linalg import lapack
+from numpy.polynomial import chebyshev
+from scipy.linalg import blas, lapack
 
 from kicviz.arrays import Floats, Ints
 from kicviz.scoring.plane.tiles import STRIDE, bell
@@ -22,6 +23,8 @@ _NODES, _NODES_ACROSS_DATA = (40, 80, 120), 160
 # few tiles there is time for more features.
 _UNSEEN, _FEW_TILES = 0.7, 60
 _MOST_CONTRAST = 1e11
+# A window with few points takes the Gram form, at a contrast that its samples can follow.
+_FEW_POINTS, _SAMPLES, _LOW_CONTRAST = 100, 18, 1e5
 _FARTHEST = 1e6  # In σ.
 _CORNERS = np.array([0, 1, STRIDE, STRIDE + 1])
 
@@ -82,6 +85,31 @@ def _basis(nodes: int, half_decades: int) -> _Basis:
     return _Basis(nodes, 10 ** (-half_decades / 2))
 
 
+class _Gram:
+    """φ = 1 − kᵀ(K + ρI)⁻¹k, for a window with few points. It is interpolated over the tile."""
+
+    def __init__(self, nodes: int) -> None:
+        steps, samples = np.arange(2 * nodes) * (_SIDE / nodes), chebyshev.chebpts1(_SAMPLES)
+        self._kernel = bell(steps[:, None] - steps, 0.5)
+        self._sampled = bell(steps[:, None] - _SIDE * (1 + samples / 2), 0.5)
+        on_nodes = chebyshev.chebvander(np.linspace(-1, 1, nodes + 1), _SAMPLES - 1)
+        self._spread = on_nodes @ np.linalg.inv(chebyshev.chebvander(samples, _SAMPLES - 1))
+
+    def phi(self, counts: np.ndarray, rho: float) -> Floats:
+        x, y = np.divmod(np.flatnonzero(counts > 0), len(counts))
+        K = self._kernel[x].take(x, axis=1) * self._kernel[y].take(y, axis=1)
+        K.flat[:: len(x) + 1] += rho / counts[x, y].astype(float)
+        root, _ = lapack.dpotrf(K.T, lower=True, overwrite_a=True, clean=False)
+        k = (self._sampled[x][:, :, None] * self._sampled[y][:, None]).reshape(len(x), -1).T
+        root, _ = lapack.dtrtri(root, lower=True, overwrite_c=True)
+        solved = blas.dtrmm(1.0, root, k, side=1, lower=True, trans_a=True, overwrite_b=True)
+        phi = 1 - np.einsum("ij,ij->i", solved, solved).reshape(_SAMPLES, _SAMPLES)
+        return self._spread @ phi @ self._spread.T
+
+
+_gram = lru_cache(len(_NODES))(_Gram)
+
+
 class Sketch:
     """Plans on construction; ``fit`` does the work, which grows with ``tile_count``."""
 
@@ -107,13 +135,17 @@ class Sketch:
             return None
         n, nodes, windows = len(self._block_of), self._nodes, self._windows()
         self.rho = regulariser_for(n, C, None)(_gram_norm(windows))
-        contrasts = windows.sum(axis=(1, 2), dtype=float) / self.rho
+        sizes = windows.sum(axis=(1, 2)).astype(float)
+        contrasts = sizes / self.rho
         if not contrasts.max() < _MOST_CONTRAST:
             return None
         seen = np.ones((self.tile_count + 1, nodes + 1, nodes + 1), np.float32)
         whole, unseen = seen.copy(), _UNSEEN * min(self.tile_count / _FEW_TILES, 1) ** 1.5
         for tile, window in enumerate(windows):
             checkpoint()
+            if sizes[tile] <= _FEW_POINTS and contrasts[tile] < _LOW_CONTRAST:
+                seen[tile] = whole[tile] = _gram(nodes).phi(window, self.rho)
+                continue
             basis = _basis(nodes, max(round(2 * log10(contrasts[tile] / unseen)), 7))
             seen[tile] = phi = basis.phi(window * np.float64(1 / self.rho))
             whole[tile] = phi + basis.left_out

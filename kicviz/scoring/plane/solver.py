@@ -1,7 +1,6 @@
 """Choose the cheapest method for the plane, or none."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,9 +31,6 @@ _CROWDED = 1500
 # An operation takes longer in the windows' small matrices than in the features' large ones.
 _WINDOW_SLOWNESS = 1.6
 
-# Features with this much work have matrices large enough to gain from threads.
-_THREADED_WORK = 1e11
-
 
 @dataclass(frozen=True)
 class PlaneSolver:
@@ -58,7 +54,7 @@ class PlaneSolver:
 
     def weights(self, Z: Floats) -> Floats:
         """The ridge weights θ = (K + ρI)⁻¹ kₓ, of shape (m, n). It factorises afresh."""
-        with _threads(self.method):
+        with one_blas_thread():
             return self.method.weights(_in_sigmas(Z, self.centre, self.sigma))[:, self.site_of]
 
 
@@ -90,7 +86,7 @@ def fit_plane(X: Floats, sigma: float, regulariser: Callable[[float], float]) ->
     dense_work = 2 * n**3 / 3 + (n**2 + 200 * n) * TYPICAL_QUERIES
     if method is None or method.work > min(dense_work, _MOST_WORK):
         return None
-    with _threads(method):
+    with one_blas_thread():
         return PlaneSolver(rho, method.fit()[site_of], centre, sigma, site_of, method)
 
 
@@ -136,9 +132,3 @@ def _plans(sites: Sites, rho: float, accuracy: Accuracy) -> Iterator[Method]:
 def _in_sigmas(X: Floats, centre: Floats, sigma: float) -> Floats:
     with np.errstate(over="ignore"):
         return np.clip((X - centre) / sigma, -1e100, 1e100)
-
-
-def _threads(method: Method) -> AbstractContextManager[None]:
-    """The BLAS threads that suit a factorisation."""
-    threaded = isinstance(method, Features) and method.work > _THREADED_WORK
-    return nullcontext() if threaded else one_blas_thread()
