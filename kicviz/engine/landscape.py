@@ -3,6 +3,8 @@
 Both kinds of landscape have a line round the ordinary rows, and say which rows lie outside it.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from scipy.ndimage import map_coordinates
@@ -13,6 +15,7 @@ from scipy.stats import rankdata
 from kicviz.arrays import Bools, Floats
 from kicviz.engine.plane import View
 from kicviz.scoring.kic import KernelInverseChristoffel
+from kicviz.scoring.plane.sketch import Sketch
 
 # Of the ordinary rows, at most this share lies outside the line, and at most this many.
 STRAY_SHARE, _MOST_STRAYS = 0.02, 100
@@ -131,20 +134,36 @@ class Exact(Landscape):
     def __init__(self, points: Floats, marked: Bools, units: Floats) -> None:
         ordinary = ~marked if np.count_nonzero(~marked) >= 2 else np.ones(len(points), bool)
         self._units = units
-        self.model = KernelInverseChristoffel("rbf", sigma=_SIGMA, C=_C)
-        self.model.fit(points[ordinary] / units)
+        scores, rho = self._fit(points[ordinary] / units)
         levels = np.empty(len(points))
-        levels[ordinary] = np.log10(self.model.decision_scores_)
+        levels[ordinary] = np.log10(scores)
         if not ordinary.all():
             levels[~ordinary] = self._levels(points[~ordinary])
         # Copies of the row at the cut must not fall outside by rounding.
         self.cut = _cut(levels[ordinary]) + 1e-4
         self.outside = levels > self.cut
         low = float(np.percentile(levels, 2))
-        self.span = low, max(float(np.log10(ordinary.sum() / self.model.rho_)), low + 1e-3)
+        self.span = low, max(float(np.log10(ordinary.sum() / rho)), low + 1e-3)
 
     def surface(self, view: View, size: int) -> Floats:
         return self._levels(view.grid(size)).reshape(size, size)
 
+    def _fit(self, points: Floats) -> tuple[Floats, float]:
+        """The points' scores, and ρ."""
+        self.model = KernelInverseChristoffel("rbf", sigma=_SIGMA, C=_C).fit(points)
+        self._score: Callable[[Floats], Floats] = self.model.outlier_score
+        return self.model.decision_scores_, self.model.rho_
+
     def _levels(self, points: Floats) -> Floats:
-        return np.log10(self.model.outlier_score(points / self._units))
+        return np.log10(self._score(points / self._units))
+
+
+class Sketched(Exact):
+    """The same landscape from a rough fit, for a preview."""
+
+    def _fit(self, points: Floats) -> tuple[Floats, float]:
+        sketch = Sketch(points, _SIGMA)
+        if (scores := sketch.fit(_C)) is None:
+            return super()._fit(points)
+        self._score = sketch.score
+        return scores, sketch.rho

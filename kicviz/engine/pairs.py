@@ -65,12 +65,12 @@ def pair(key: str, dataset: Dataset, names: Names, marked: Ints) -> Pair:
     return _pairs.get((key, names, fingerprint(np.sort(marked))), compute, lane)
 
 
-def pair_on(plane: Map, rows: Ints, marked: Ints) -> Pair:
+def pair_on(plane: Map, rows: Ints, marked: Ints, kind: type[Exact] = Exact) -> Pair:
     """The picture of ``rows`` and the ``marked`` rows, on a map that has axes."""
     rows = np.union1d(rows, marked).astype(np.intp)
     points, is_marked = plane.points[rows], np.isin(rows, marked)
     units = [_unit(own, is_marked, axis) for own, axis in zip(points.T, plane.axes, strict=True)]
-    return Pair(plane, rows, is_marked, Exact(points, is_marked, np.array(units)))
+    return Pair(plane, rows, is_marked, kind(points, is_marked, np.array(units)))
 
 
 def best_pairs(

@@ -7,9 +7,16 @@ import numpy as np
 
 from kicviz.arrays import Bools, Floats, Ints
 from kicviz.engine import jobs
-from kicviz.engine.landscape import SMOOTHED_GRID, Exact, Smoothed, gap_between, levels_by_rank
+from kicviz.engine.landscape import (
+    SMOOTHED_GRID,
+    Exact,
+    Sketched,
+    Smoothed,
+    gap_between,
+    levels_by_rank,
+)
 from kicviz.engine.memo import MEGABYTE, Memo
-from kicviz.engine.pairs import pair
+from kicviz.engine.pairs import pair, pair_on
 from kicviz.engine.panels import GRID, Fit, log_scores
 from kicviz.engine.plane import View
 from kicviz.engine.previews import LANE, Preview
@@ -69,11 +76,13 @@ def relief(fit: Fit, k: int) -> Relief:
     if scene.on_map:
         cut = float(log_scores(np.array(outcome.ranking.cut(k))))
         return Relief(fit.surface, coarse(GRID) if rough else GRID, outcome.span, cut, k)
+    if scene.map.paired and rough:
+        shown = jobs.run(None, lambda: pair_on(scene.map, scene.drawn, top, Sketched), lane)
+        return replace(_of(lane, shown.landscape, shown.marked), grid=coarse(Sketched.grid))
     if scene.map.paired:
         x, y = scene.map.names
         shown = pair(scene.scored_key, scene.dataset, (x, y), top)
-        sharp = _of(lane, shown.landscape, shown.marked)
-        return replace(sharp, grid=coarse(sharp.grid)) if rough else sharp
+        return _of(lane, shown.landscape, shown.marked)
     grid = coarse(SMOOTHED_GRID) if rough else SMOOTHED_GRID
     return _of(lane, *_smoothed.get((*fit.key, k), lambda: _smooth(fit, top, grid), lane))
 

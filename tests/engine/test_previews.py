@@ -1,6 +1,7 @@
 """Rough fits, against the textbook solver."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,9 +9,10 @@ import pytest
 from benchmarks.common import textbook
 from kicviz.data.dataset import Dataset
 from kicviz.engine import jobs
-from kicviz.engine.maps import Map
+from kicviz.engine.maps import Map, pair_map
 from kicviz.engine.panels import Fit, Panel
 from kicviz.engine.previews import Preview, preview
+from kicviz.engine.relief import relief
 from kicviz.engine.scene import Scene
 from kicviz.scoring.methods import METHODS
 from kicviz.view.frames import frame
@@ -70,6 +72,18 @@ def test_a_preview_filters_as_the_exact_fit_does(p):
     _, scores = textbook(X[kept], X, sigma=sigma)
     assert shared(rough, scores) >= (0.8 if p == 2 else 0.6)  # Middling scores are the roughest.
     assert rough.outcome.ranking.cut(TOP) == pytest.approx(np.sort(scores)[-TOP], rel=0.5)
+
+
+def test_a_preview_on_two_columns_draws_the_fit_without_its_own_top():
+    fit = fit_of(clusters(20))
+    scene = replace(fit.scene, map=pair_map(fit.scene.dataset, "c0", "c1"))
+    rough = preview(Fit(scene, fit.panel, fit.sliders))
+    ordinary = np.delete(scene.map.points, rough.outcome.ranking.order[:TOP], axis=0)
+    units = ordinary.std(axis=0)
+    _, expected = textbook(ordinary / units, scene.home.grid(30) / units, sigma=0.5, C=5)
+    levels = relief(rough, TOP).surface(scene.home, 30).ravel()
+    assert isinstance(rough, Preview)
+    assert np.abs(levels - np.log10(expected)).max() < 0.1
 
 
 @pytest.mark.parametrize("far", [1e3, 1e30])
