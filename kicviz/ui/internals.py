@@ -6,6 +6,7 @@ before raising the cap on Streamlit's version.
 
 import contextlib
 import gc
+import socket
 import sys
 from collections.abc import Callable, Sequence
 from weakref import WeakValueDictionary
@@ -18,6 +19,7 @@ from streamlit.navigation.page import Page
 from streamlit.runtime import memory_media_file_storage
 from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.web.server.starlette import starlette_server
 
 __all__ = ["Container", "Page"]
 
@@ -27,8 +29,24 @@ def run_streamlit(words: Sequence[str]) -> None:
     from click import Abort
     from streamlit.web.cli import main
 
+    answer_without_delay()
     with contextlib.suppress(Abort):  # Ctrl+C
         main(list(words), standalone_mode=False)
+
+
+def answer_without_delay() -> None:
+    """Streamlit's socket leaves Nagle's algorithm on, which holds each answer back for 40 ms.
+
+    Connections take the option from the socket that listens, so call this before that is made.
+    """
+    bind = starlette_server._bind_socket
+
+    def bind_without_delay(address: str, port: int, backlog: int) -> socket.socket:
+        listener = bind(address, port, backlog)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return listener
+
+    starlette_server._bind_socket = bind_without_delay
 
 
 def keep_uploads_in_memory() -> None:

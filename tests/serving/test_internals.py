@@ -2,10 +2,13 @@
 
 import ast
 import re
+import socket
 
 from streamlit.testing.v1 import AppTest
+from streamlit.web.server.starlette import starlette_server
 
 from kicviz.paths import APP_ROOT
+from kicviz.ui.internals import answer_without_delay
 from tests.serving.client import Client
 
 HIDDEN = r"st\.(_|(runtime|web|config)\b)"
@@ -61,3 +64,13 @@ def test_a_run_learns_that_it_was_stopped():
         seen.append("went on")
 
     assert AppTest.from_function(page, default_timeout=60).run().session_state["seen"] == ["began"]
+
+
+def test_connections_send_without_delay(monkeypatch):
+    monkeypatch.setattr(starlette_server, "_bind_socket", starlette_server._bind_socket)
+    answer_without_delay()
+    listener, _ = starlette_server._bind_server_socket("127.0.0.1", "127.0.0.1", 0, 1)
+    with listener, socket.create_connection(listener.getsockname()):
+        listener.setblocking(True)
+        with listener.accept()[0] as connection:
+            assert connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
