@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from kicviz.arrays import Bools, Floats
 from kicviz.engine import tuning
@@ -20,6 +19,7 @@ from kicviz.scoring.methods import METHODS
 from kicviz.scoring.parameters import PARAMETERS
 from kicviz.ui import toolbar, url
 from kicviz.ui.charts import show_chart
+from kicviz.ui.internals import Container
 from kicviz.ui.navigation import open_explore
 from kicviz.ui.opening import open_dataset, open_scene, shared_query
 from kicviz.ui.sheet import CURRENT, SUGGESTED, Sheet
@@ -140,7 +140,7 @@ def _open_cell(query: Query, swept: str, C: float, value: float) -> None:
     open_explore(**kept | {"C": f"{C:.10g}", swept: f"{value:.10g}"})
 
 
-def _wait_for_more(sheet: Sheet, work: Work, progress: DeltaGenerator) -> None:
+def _wait_for_more(sheet: Sheet, work: Work, progress: Container) -> None:
     """Return when the sweep has ended, or has pictures that are worth drawing."""
     plan, shown = sheet.plan, None
     soonest = time.monotonic() + _REDRAW_SECONDS * bool(sheet.cells)
