@@ -71,7 +71,7 @@ def rough_scores(
 
     diagonal = np.ones(len(X)) if sigma else (1 + squares) ** degree
     K = kernel(landmarks.products, squares, squares[rows])
-    rho = regulariser_for(n, C)(_gram_norm(K, diagonal, rows, fitted))
+    rho = regulariser_for(int(n), C)(_gram_norm(K, diagonal, rows, fitted))
     inner = K[rows]
     inner[np.diag_indices_from(inner)] *= 1 + (_JITTER if X.dtype == np.float64 else 1e-4)
     V = _whiten(K, inner)

@@ -152,8 +152,8 @@ class Sketch:
         least, self._unit = 0.1 / max(contrasts.max(), 1), n / self.rho
         self._logs = np.log(np.maximum(whole, least))
         # A point pins down the features that were left out, too, where it lies.
-        tile, (x, y) = self._locate(self._sites)
-        return np.maximum(seen[tile, x, y], least, dtype=float) * self._unit
+        tiles, (x, y) = self._locate(self._sites)
+        return np.maximum(seen[tiles, x, y], least, dtype=float) * self._unit
 
     def score(self, Z: Floats) -> Floats:
         """The scores of any points, from the four nodes round each."""
