@@ -29,7 +29,7 @@ SLIDERS = {"degree": 3, "C": 20.5, "sigma": 0.1 + 0.7, "keep": 0.9}
 
 def explored(dataset, methods, on_map=False):
     """What Explore would find. The map stands for any: a sample of the rows, in the plane."""
-    rows = np.arange(1, len(dataset.X), 2)
+    rows = np.arange(1, len(dataset.X), 2) if on_map else np.arange(len(dataset.X))
     points = scale(np.sin(dataset.X[rows, :2]), "map") if on_map else None
     return fits_on(dataset, methods, points=points, rows=rows, **SLIDERS)
 
