@@ -25,9 +25,9 @@ def show_learn() -> None:
     with text:
         st.header(lesson.title, anchor=False)
         with st.container(key="lesson_text"):
-            st.markdown(lesson.idea)
-            st.latex(lesson.formula)
             st.markdown(lesson.task)
+            st.markdown(lesson.shows)
+            st.latex(lesson.formula)
         if following := keys[keys.index(key) + 1 :]:
             st.button(f"Next: {LESSONS[following[0]].short}", on_click=_open, args=(following[0],))
         elif st.button("Explore real data"):
