@@ -14,9 +14,11 @@ MAY_IMPORT = {
     "engine": {"scoring", "data"},
     "paper": {"engine", "scoring", "data"},
     "view": {"engine", "scoring", "data"},
-    "cli": {"ui", "paper", "engine", "scoring", "data"},
+    "report": {"plots", "view", "engine", "scoring", "data"},
+    "notebook": {"view", "engine", "scoring", "data"},
+    "cli": {"ui", "report", "paper", "engine", "scoring", "data"},
     "plots": {"view", "paper", "engine", "scoring", "data"},
-    "ui": {"plots", "view", "paper", "engine", "scoring", "data"},
+    "ui": {"report", "plots", "view", "paper", "engine", "scoring", "data"},
 }
 
 
