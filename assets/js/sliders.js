@@ -1,9 +1,16 @@
 // A slider that reports while it is dragged, with a button that sweeps it.
 import { button, el, format } from "./dom.js";
 
-/** @import Explorer from "./explorer.js" */
-
 /** @typedef {{ name: string, label: string, help: string, steps: number[], unit: string }} SliderSpec */
+
+/**
+ * The view that a slider belongs to.
+ * @typedef {object} Owner
+ * @property {(changes: Record<string, number>, how?: { preview: boolean }) => void} move Hears each value.
+ * @property {() => void} settle Hears that the last one has come.
+ * @property {() => void} stopSweeps
+ * @property {boolean} busy Whether a sweep must wait for the picture.
+ */
 
 const SWEEP_MS = 9000;
 const LONGEST_STEP_MS = 700;
@@ -14,14 +21,10 @@ export class Slider {
   #shown = "";
   #timer = 0;
 
-  /**
-   * `explorer` hears of each value through move(), and of the last one through settle().
-   * @param {SliderSpec} spec
-   * @param {Explorer} explorer
-   */
-  constructor(spec, explorer) {
+  /** @param {SliderSpec} spec @param {Owner} owner */
+  constructor(spec, owner) {
     this.spec = spec;
-    this.explorer = explorer;
+    this.owner = owner;
     const id = `slider-${spec.name}`;
     this.input = el("input", {
       id,
@@ -53,7 +56,7 @@ export class Slider {
     if (this.#shown === `${value} ${used}`) return;
     this.#shown = `${value} ${used}`;
     const { steps, unit } = this.spec;
-    const gaps = steps.map((step) => Math.abs(Math.log(step / value)));
+    const gaps = steps.map((step) => Math.abs(step - value));
     const index = gaps.indexOf(Math.min(...gaps));
     const text = format(value, 6) + unit;
     this.input.valueAsNumber = index;
@@ -70,25 +73,25 @@ export class Slider {
   }
 
   #grab() {
-    this.explorer.stopSweeps();
+    this.owner.stopSweeps();
     this.#held = true;
   }
 
   #input() {
     this.#shown = "";
-    this.explorer.stopSweeps();
-    this.explorer.move({ [this.spec.name]: this.spec.steps[this.input.valueAsNumber] });
-    if (!this.#held) this.explorer.settle();
+    this.owner.stopSweeps();
+    this.owner.move({ [this.spec.name]: this.spec.steps[this.input.valueAsNumber] });
+    if (!this.#held) this.owner.settle();
   }
 
   #release() {
     this.#held = false;
     this.stop();
-    this.explorer.settle();
+    this.owner.settle();
   }
 
   #start() {
-    this.explorer.stopSweeps();
+    this.owner.stopSweeps();
     this.#setPlaying(true);
     const next = this.input.valueAsNumber + 1;
     this.#sweep(next < this.spec.steps.length ? next : 0);
@@ -100,12 +103,12 @@ export class Slider {
    */
   #sweep(index) {
     const { name, steps } = this.spec;
-    if (this.explorer.busy) {
+    if (this.owner.busy) {
       this.#timer = setTimeout(() => this.#sweep(index), 20);
     } else if (index === steps.length) {
       this.#release();
     } else {
-      this.explorer.move({ [name]: steps[index] }, { preview: false });
+      this.owner.move({ [name]: steps[index] }, { preview: false });
       const pause = Math.min(SWEEP_MS / steps.length, LONGEST_STEP_MS);
       this.#timer = setTimeout(() => this.#sweep(index + 1), pause);
     }

@@ -10,6 +10,8 @@ _HOLDS = {"review": ("why",)}  # The views inside a view, whose CSS it needs too
 
 @cache
 def styles(view: str) -> str:
-    """The CSS that all views share, and then assets/css/<view>.css if there is one."""
-    paths = (ASSETS / "css" / f"{name}.css" for name in ("views", *_HOLDS.get(view, ()), view))
+    """The CSS that all views share, a lesson's, and then assets/css/<view>.css if there is one."""
+    is_lesson = " extends Live " in SCRIPTS[f"{view}.js"].read_text(encoding="utf-8")
+    names = ("views", *["lesson"] * is_lesson, *_HOLDS.get(view, ()), view)
+    paths = (ASSETS / "css" / f"{name}.css" for name in names)
     return "".join(path.read_text(encoding="utf-8") for path in paths if path.exists())

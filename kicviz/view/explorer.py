@@ -72,7 +72,7 @@ def link_changes(
     """An event's ``state`` as a link's parameters. Defaults and empty lists are None."""
     defaults: dict[str, float | str] = {slider.name: slider.default for slider in sliders}
     defaults["colour"] = settings.read_colour(scene, {})
-    return {name: _spell(value, defaults.get(name)) for name, value in state.items()}
+    return {name: spell(value, defaults.get(name)) for name, value in state.items()}
 
 
 def _state(scene: Scene, sliders: Sequence[Slider], query: Query, mode: Mode) -> dict[str, Any]:
@@ -90,9 +90,10 @@ def _state(scene: Scene, sliders: Sequence[Slider], query: Query, mode: Mode) ->
     return state
 
 
-def _spell(value: float | str | list[float], default: float | str | None) -> str | None:
-    if isinstance(value, list):
-        return ",".join(f"{number:.10g}" for number in value) or None
+def spell(value: float | str | list[float], default: object) -> str | None:
+    """A part of a view's state as a link has it: None if it is empty or the ``default``."""
     if value == default:
         return None
+    if isinstance(value, list):
+        return ",".join(f"{number:.10g}" for number in value) or None
     return value if isinstance(value, str) else f"{value:.10g}"

@@ -10,10 +10,13 @@ from kicviz.engine.judged import Judged
 from kicviz.engine.review import OpenTable
 from kicviz.engine.scene import Scene
 from kicviz.view import frames, points, review_questions, settling
+from kicviz.view.lessons.play import Lessons, Play
 from kicviz.view.packing import Answer
 from kicviz.view.settings import Query
 
-Subject = Scene | OpenTable | Judged
+Subject = Scene | OpenTable | Judged | Lessons
+
+PLAYS: tuple[Play, ...] = ()
 
 QUESTIONS: dict[str, Callable[[Any, Query], Answer]] = {
     "points": points.points,
@@ -27,4 +30,8 @@ QUESTIONS: dict[str, Callable[[Any, Query], Answer]] = {
     "record": review_questions.record,
     "fault": review_questions.fault,
     "download": review_questions.download,
+    **{play.question: play.ask for play in PLAYS},
 }
+
+# Their answers depend on the query alone, so a host may keep them and give them to anyone.
+SHARED = frozenset({"frame", *(play.question for play in PLAYS)})

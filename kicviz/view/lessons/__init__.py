@@ -1,0 +1,1 @@
+"""What the lessons' views are given, and what they ask."""
