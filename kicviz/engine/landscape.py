@@ -81,8 +81,8 @@ class Smoothed(Landscape):
         places = (points - home[:2] + home.radius) / (2 * home.radius)
         self._counts, self._sums = _on_lattice(places, levels - self._highest)
 
-        surface = self.surface(home, self.grid)
-        drawn = map_coordinates(surface, places.T[::-1] * (self.grid - 1), order=1, mode="nearest")
+        self._whole = self._smooth(home, grid)
+        drawn = map_coordinates(self._whole, places.T[::-1] * (grid - 1), order=1, mode="nearest")
         low = float(np.percentile(drawn, 2))
         self.span = low, max(self._highest, low + 1e-3)
         others = ~marked
@@ -90,6 +90,9 @@ class Smoothed(Landscape):
         self.outside = drawn > self.cut
 
     def surface(self, view: View, size: int) -> Floats:
+        return self._whole if (view, size) == (self._home, self.grid) else self._smooth(view, size)
+
+    def _smooth(self, view: View, size: int) -> Floats:
         sums, weights = np.zeros((size, size)), np.full((size, size), _EMPTY)
         sides = list(zip(view.axes(size), self._home.axes(_LATTICE), strict=True))
         for width, weight in _KERNEL:
@@ -162,7 +165,7 @@ class Sketched(Exact):
     """The same landscape from a rough fit, for a preview."""
 
     def _fit(self, points: Floats) -> tuple[Floats, float]:
-        sketch = Sketch(points, _SIGMA)
+        sketch = Sketch(points, _SIGMA, coarse=True)
         if (scores := sketch.fit(_C)) is None:
             return super()._fit(points)
         self._score = sketch.score

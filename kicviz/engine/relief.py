@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kicviz.arrays import Bools, Floats, Ints
+from kicviz.arrays import Bools, Floats, Ints, fingerprint
 from kicviz.engine import jobs
 from kicviz.engine.landscape import (
     SMOOTHED_GRID,
@@ -16,7 +16,7 @@ from kicviz.engine.landscape import (
     levels_by_rank,
 )
 from kicviz.engine.memo import MEGABYTE, Memo
-from kicviz.engine.pairs import pair, pair_on
+from kicviz.engine.pairs import Pair, pair, pair_on
 from kicviz.engine.panels import GRID, Fit, log_scores
 from kicviz.engine.plane import View
 from kicviz.engine.previews import LANE, Preview
@@ -59,6 +59,7 @@ class Relief:
 
 
 _smoothed: Memo[tuple[Smoothed, Bools, list[tuple[float, float]]]] = Memo(60 * MEGABYTE)
+_sketched: Memo[Pair] = Memo(20 * MEGABYTE)
 _gaps: Memo[float] = Memo(MEGABYTE)
 
 
@@ -77,7 +78,8 @@ def relief(fit: Fit, k: int) -> Relief:
         cut = float(log_scores(np.array(outcome.ranking.cut(k))))
         return Relief(fit.surface, coarse(GRID) if rough else GRID, outcome.span, cut, k)
     if scene.map.paired and rough:
-        shown = jobs.run(None, lambda: pair_on(scene.map, scene.drawn, top, Sketched), lane)
+        key = scene.key, fingerprint(np.sort(top))  # Neighbouring stops often have the same top.
+        shown = _sketched.get(key, lambda: pair_on(scene.map, scene.drawn, top, Sketched), lane)
         return replace(_of(lane, shown.landscape, shown.marked), grid=coarse(Sketched.grid))
     if scene.map.paired:
         x, y = scene.map.names

@@ -1,4 +1,4 @@
-"""LAPACK and BLAS on lower triangles, in place, while other threads go on running.
+"""LAPACK and BLAS on lower triangles, mostly in place, while other threads go on running.
 
 SciPy's Python wrappers hold the interpreter's lock, and copy any part of a matrix that they are
 given. These call the same routines through the pointers that SciPy publishes for Cython. A matrix
@@ -33,9 +33,15 @@ def invert(L: Floats) -> None:
     _call(cython_lapack, "dtrtri", half, b"N", len(L), stored, 0)
 
 
-def solve(L: Floats, B: Floats) -> Floats:
-    """L⁻¹ B. It overwrites ``B``."""
-    return _apply("dtrsm", L, B)
+def square(L: Floats) -> None:
+    """Overwrite ``L`` with the lower triangle of Lᵀ L."""
+    stored, half = _triangle(_writable(L))
+    _call(cython_lapack, "dlauum", half, len(L), stored, 0)
+
+
+def solve(L: Floats, B: Floats, *, transposed: bool = False) -> Floats:
+    """L⁻¹ B, or L⁻ᵀ B. It overwrites ``B``."""
+    return _apply("dtrsm", L, B, transposed)
 
 
 def multiply(L: Floats, B: Floats) -> Floats:
@@ -43,12 +49,33 @@ def multiply(L: Floats, B: Floats) -> Floats:
     return _apply("dtrmm", L, B)
 
 
-def _apply(name: str, L: Floats, B: Floats) -> Floats:
-    if B.ndim != 2 or len(B) != len(L):
-        raise ValueError(f"Shapes {L.shape} and {B.shape} do not go together.")
+def add_outer(A: Floats, scale: float, B: Floats) -> None:
+    """Add scale · B Bᵀ to the symmetric ``A``."""
+    _check_shapes(A, B)
+    stored, half = _triangle(_writable(A))
+    turn, factor = (b"T", B.T) if _by_columns(B.T) else (b"N", np.asfortranarray(B, float))
+    _call(cython_blas, "dsyrk", half, turn, *B.shape, float(scale), factor, 1.0, stored)
+
+
+def symmetric_product(A: Floats, B: Floats) -> Floats:
+    """A B for the symmetric ``A``, as a new array."""
+    _check_shapes(A, B)
+    stored, half = _triangle(np.asfortranarray(A, float))
+    right, result = np.asfortranarray(B, float), np.empty(B.shape, order="F")
+    _call(cython_blas, "dsymm", b"L", half, *B.shape, 1.0, stored, right, 0.0, result)
+    return result
+
+
+def _check_shapes(A: Floats, B: Floats) -> None:
+    if B.ndim != 2 or len(B) != len(A):
+        raise ValueError(f"Shapes {A.shape} and {B.shape} do not go together.")
+
+
+def _apply(name: str, L: Floats, B: Floats, transposed: bool = False) -> Floats:
+    _check_shapes(L, B)
     stored, half = _triangle(L if _by_columns(L) or _by_columns(L.T) else np.array(L, float))
     side, right = (b"L", B) if _by_columns(_writable(B)) else (b"R", B.T)
-    turn = b"N" if (half == b"L") == (side == b"L") else b"T"
+    turn = b"N" if ((half == b"L") == (side == b"L")) != transposed else b"T"
     _call(cython_blas, name, side, half, turn, b"N", *right.shape, 1.0, stored, right)
     return B
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from kicviz.arrays import Ints
 from kicviz.data.dataset import Dataset
+from kicviz.engine.memo import MEGABYTE, Memo
 from kicviz.engine.panels import Fit, columns_for
 from kicviz.engine.scene import Scene
 from kicviz.engine.variables import colour_name, scored_names, variable
@@ -23,6 +24,8 @@ _MOST_IN_WORDS = 3  # Methods whose agreement a sentence can hold.
 _MOST_IMAGES = 200
 _MOST_FEATURES = 30
 _MOST_LISTED = 1_000
+
+_images: Memo[str] = Memo(10 * MEGABYTE)
 
 
 def show_leaders(fits: Sequence[Fit], k: int, selection: Ints) -> None:
@@ -82,13 +85,21 @@ def _select(row_number: int) -> None:
     url.update(rows=row_number, lasso=None, tab="why")
 
 
+def _image(scene: Scene, index: int, shape: tuple[int, int]) -> str:
+    """Encoding the images again would take half of each run of the page."""
+    key = scene.key, index
+    if not (uri := _images.peek(key)):
+        _images.keep(key, uri := image_uri(scene.dataset.X[index], shape))
+    return uri
+
+
 def _show_images(
     scene: Scene, shape: tuple[int, int], tops: dict[str, Ints], common: Ints, selection: Ints
 ) -> None:
     shown = np.unique([top[:_MOST_IMAGES] for top in tops.values()])
     rows = {
         str(scene.row_numbers[index]): {
-            "image": image_uri(scene.dataset.X[scene.rows[index]], shape),
+            "image": _image(scene, index, shape),
             "common": bool(index in common),
             "selected": bool(index in selection),
         }

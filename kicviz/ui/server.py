@@ -27,7 +27,7 @@ from kicviz.stopping import Stopped, checked_by
 from kicviz.ui import published
 from kicviz.ui.allocator import keep_heap_small
 from kicviz.view.assets import SCRIPTS
-from kicviz.view.questions import QUESTIONS, Subject
+from kicviz.view.questions import QUESTIONS, SHARED, Subject
 
 ROUTER = Path(__file__).with_name("router.py")
 
@@ -93,9 +93,9 @@ async def _answer(request: Request, subject: Subject, query: dict[str, str]) -> 
     def compute() -> bytes:
         return bytes(JSONResponse(QUESTIONS[name](subject, query)).body)
 
-    if name != "frame":
+    if name not in SHARED:
         return await _while_connected(request, compute)
-    key = subject.key, fingerprint(sorted(query.items()))
+    key = subject.key, name, fingerprint(sorted(query.items()))
     return _frames.peek(key) or await _while_connected(request, lambda: _frames.get(key, compute))
 
 

@@ -8,13 +8,14 @@ import pytest
 
 from benchmarks.common import textbook
 from kicviz.data.dataset import Dataset
-from kicviz.engine import jobs
+from kicviz.engine import jobs, previews
 from kicviz.engine.maps import Map, pair_map
 from kicviz.engine.panels import Fit, Panel
 from kicviz.engine.previews import Preview, preview
 from kicviz.engine.relief import relief
 from kicviz.engine.scene import Scene
 from kicviz.scoring.methods import METHODS
+from kicviz.scoring.plane.sketch import Sketch
 from kicviz.view.frames import frame
 
 TOP = 40
@@ -39,7 +40,9 @@ def shared(rough, scores):
     return len(np.intersect1d(rough.outcome.ranking.order[:TOP], np.argsort(-scores)[:TOP])) / TOP
 
 
-@pytest.mark.parametrize(("sigma", "C"), [(0.14, 500), (0.3, 1), (0.3, 1e4), (1.5, 500)])
+@pytest.mark.parametrize(
+    ("sigma", "C"), [(0.14, 500), (0.3, 1), (0.3, 1e4), (1.5, 500), (0.21, 170)]
+)
 def test_a_preview_of_the_map_is_close_to_the_exact_picture(sigma, C):
     X = clusters(2)
     rough = preview(fit_of(X, sigma=sigma, C=C))
@@ -49,6 +52,35 @@ def test_a_preview_of_the_map_is_close_to_the_exact_picture(sigma, C):
     assert shared(rough, scores) >= 0.8
     assert np.median(np.abs(np.log(rough.outcome.ranking.scores / scores))) < 0.1
     assert np.quantile(np.abs(rough.surface(view, 30).ravel() - np.log10(surface)), 0.95) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("own", "stops"),
+    [({"sigma": 0.2}, (0.18, 0.22)), ({"C": 150.0}, (100.0, 200.0))],
+    ids=["sigma", "C"],
+)
+def test_a_preview_between_knots_is_closest_to_a_rough_fit_at_its_own_stop(own, stops):
+    X, ((name, value),) = clusters(2), own.items()
+    rough = preview(fit_of(X, **own))
+    assert len(rough.blend) > 1
+
+    def error(value):
+        settings = {"sigma": 0.3, "C": 500.0, name: value}
+        scores = Sketch(X, settings["sigma"]).fit(settings["C"])
+        return np.median(np.abs(np.log(rough.outcome.ranking.scores / scores)))
+
+    assert error(value) < min(map(error, stops))
+
+
+def test_a_drag_of_c_fits_once_for_each_power_of_ten(monkeypatch):
+    fitted, real = [], previews.rough_scores
+    monkeypatch.setattr(
+        previews, "rough_scores", lambda X, _, C, **k: fitted.append(C) or real(X, _, C, **k)
+    )
+    scene = scene_of(clusters(20))
+    for C in (70, 100, 150, 200, 300, 500, 700, 1000, 1500):
+        assert frame(scene, {"panel": "rbf", "C": str(C), "preview": "rough"})["rough"]
+    assert fitted == [50, 500, 5000]
 
 
 @pytest.mark.parametrize("method", ["rbf", "kic"])

@@ -11,7 +11,7 @@ from kicviz.scoring.plane.basis import LineBasis
 from kicviz.scoring.plane.dissection import Dissection
 from kicviz.scoring.plane.norm import gram_norm
 from kicviz.scoring.plane.solver import merge_duplicates
-from kicviz.scoring.plane.tiles import Tiling, product
+from kicviz.scoring.plane.tiles import Tiling
 from kicviz.scoring.threads import one_blas_thread
 
 
@@ -23,13 +23,6 @@ def test_a_tile_lists_exactly_the_points_within_reach(reach):
     for key in tiling.keys(3.0 * (np.indices((17, 17)).reshape(2, -1).T - 8)).tolist():
         gaps = np.hypot(*np.maximum(np.abs(points - tiling.centre(key)) - 1.5, 0).T)
         assert_array_equal(np.sort(groups[key]), np.flatnonzero(gaps <= reach))
-
-
-@pytest.mark.parametrize("first", "CF")
-@pytest.mark.parametrize("second", "CF")
-def test_product_in_any_memory_order(first, second):
-    a, b = np.arange(12.0).reshape(3, 4), np.arange(20.0).reshape(4, 5)
-    assert_array_equal(product(a.copy(first), b.copy(second)), a @ b)
 
 
 @pytest.mark.parametrize("spread", [0.01, 5.0, 40.0, 1e4])

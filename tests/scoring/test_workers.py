@@ -72,6 +72,22 @@ def test_triangular_routines_work_on_blocks_in_either_order(orders, columns):
     assert_allclose(triangular.multiply(square, B), expected)
     triangular.solve(square, B)
     assert_allclose(whole, before)
+    expected = np.linalg.solve(np.tril(square).T, B)
+    assert_allclose(triangular.solve(square, B, transposed=True), expected)
+
+
+@pytest.mark.parametrize("columns", [0, 1, 4])
+@pytest.mark.parametrize("orders", ["CC", "CF", "FC", "FF"])
+def test_symmetric_routines_use_the_lower_triangle_alone(orders, columns):
+    rng = np.random.default_rng(0)
+    A = np.array(rng.normal(size=(8, 8)), order=orders[0])[2:7, 2:7]
+    B = np.array(rng.normal(size=(9, 7)), order=orders[1])[1:6, 2 : 2 + columns]
+    lower, upper = np.tril(A), np.triu(A, 1)
+    assert_allclose(triangular.symmetric_product(A, B), (lower + np.tril(A, -1).T) @ B)
+    triangular.add_outer(A, -2, B)
+    assert_allclose(A, (lower := lower - 2 * np.tril(B @ B.T)) + upper)
+    triangular.square(A)
+    assert_allclose(A, np.tril(lower.T @ lower) + upper)
 
 
 def test_triangular_routines_refuse_what_would_corrupt_memory():

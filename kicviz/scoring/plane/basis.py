@@ -13,7 +13,7 @@ from scipy.linalg import block_diag, eigh
 
 from kicviz.arrays import Floats
 from kicviz.scoring.plane.accuracy import Accuracy
-from kicviz.scoring.plane.tiles import bell, product
+from kicviz.scoring.plane.tiles import bell
 
 
 class LineBasis:
@@ -32,7 +32,7 @@ class LineBasis:
         weight = np.sqrt(step * np.sqrt(2 / np.pi))
         rotation = weight * _rotation(weight * bells, accuracy.amplitude)
         mixing = block_diag(rotation, rotation, rotation)
-        height = np.abs(product(bells, mixing)).max(axis=0)
+        height = np.abs(bells @ mixing).max(axis=0)
         visible = np.flatnonzero(height > accuracy.amplitude)
         self.height = height[visible]
         self.owner, self.slot = visible // count - 1, visible % count
@@ -40,7 +40,7 @@ class LineBasis:
 
     def __call__(self, x: Floats) -> Floats:
         """The features at offsets ``x`` from the tile's centre, of shape (features, len(x))."""
-        return product(self._mixing, bell(self._lattice[:, None] - x, 1.0))
+        return self._mixing @ bell(self._lattice[:, None] - x, 1.0)
 
 
 def _rotation(bells: Floats, amplitude: float) -> Floats:
@@ -48,11 +48,11 @@ def _rotation(bells: Floats, amplitude: float) -> Floats:
 
     ``bells`` samples, on one tile, the bells of the tile before, its own, and the tile after.
     """
-    from_right, from_inside, from_left = (product(part.T, part) for part in np.hsplit(bells, 3))
+    from_right, from_inside, from_left = (part.T @ part for part in np.hsplit(bells, 3))
     strength, directions = eigh(from_left - from_right)
     private = np.abs(strength) < amplitude**2
     if private.any():
         inner = directions[:, private]
-        _, turn = eigh(product(inner.T, product(from_inside, inner)))
-        directions[:, private] = product(inner, turn)
+        _, turn = eigh(inner.T @ (from_inside @ inner))
+        directions[:, private] = inner @ turn
     return directions

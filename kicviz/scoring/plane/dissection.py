@@ -13,10 +13,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import blas, lapack
 
 from kicviz.arrays import Floats, Ints
-from kicviz.scoring.plane.tiles import product
+from kicviz.scoring import triangular
 from kicviz.stopping import checkpoint
 
 Block = Callable[[int], Floats]
@@ -99,11 +98,11 @@ class Dissection:
         factors: list[_Factor] = []
         _eliminate(self._root, block, factors)
         for factor in factors:
-            right[factor.node.shared] -= product(factor.coupling, right[factor.node.own])
+            right[factor.node.shared] -= factor.coupling @ right[factor.node.own]
         for factor in reversed(factors):
-            own, root = factor.node.own, factor.inverse_root
-            right[own] = product(root.T, product(root, right[own]))
-            right[own] -= product(factor.coupling.T, right[factor.node.shared])
+            own, root = factor.node.own, np.tril(factor.inverse_root)
+            right[own] = root.T @ (root @ right[own])
+            right[own] -= factor.coupling.T @ right[factor.node.shared]
         return right
 
 
@@ -158,30 +157,33 @@ def _eliminate(node: _Node, block: Block, factors: list[_Factor]) -> Floats:
         return front
     checkpoint()
     front[np.diag_indices(own)] += 1.0
-    root, failed = lapack.dpotrf(front[:own, :own], lower=True)
-    if failed:
+    root, coupling, rest = (
+        np.array(part, order="F")
+        for part in (front[:own, :own], front[own:, :own], front[own:, own:])
+    )
+    if not triangular.factorise(root):
         raise np.linalg.LinAlgError("the normal matrix is not positive definite")
-    coupling, rest = np.asfortranarray(front[own:, :own]), np.asfortranarray(front[own:, own:])
-    if len(node.shared):
-        coupling = blas.dtrsm(1.0, root, coupling, side=1, lower=True, trans_a=1, overwrite_b=True)
-        checkpoint()
-        rest = blas.dsyrk(-1.0, coupling, 1.0, rest, lower=True, overwrite_c=True)
-        coupling = blas.dtrsm(1.0, root, coupling, side=1, lower=True, overwrite_b=True)
-    factors.append(_Factor(node, lapack.dtrtri(root, lower=True, overwrite_c=True)[0], coupling))
+    triangular.solve(root, coupling.T)
+    checkpoint()
+    triangular.add_outer(rest, -1.0, coupling)
+    triangular.solve(root, coupling.T, transposed=True)
+    triangular.invert(root)
+    factors.append(_Factor(node, root, coupling))
     return rest
 
 
 def _extend_inverse(shared: Floats, factor: _Factor) -> Floats:
     """From the block S of H⁻¹ on the shared variables to [[A⁻¹ + ZᵀSZ, ·], [−SZ, S]]."""
-    corner, _ = lapack.dlauum(factor.inverse_root, lower=True, overwrite_c=True)
+    corner, coupling = factor.inverse_root, factor.coupling
+    triangular.square(corner)
     if shared.size == 0:
         return corner
-    own, coupling = len(corner), factor.coupling
-    side = blas.dsymm(-1.0, shared, coupling, lower=True)
+    own, side = len(corner), triangular.symmetric_product(shared, coupling)
     checkpoint()
     inverse = np.zeros((own + len(shared),) * 2, order="F")
-    inverse[:own, :own] = blas.dgemm(-1.0, coupling, side, 1.0, corner, trans_a=True)
-    inverse[own:, :own], inverse[own:, own:] = side, shared
+    np.add(corner, (side.T @ coupling).T, out=inverse[:own, :own])
+    np.negative(side, out=inverse[own:, :own])
+    inverse[own:, own:] = shared
     return inverse
 
 

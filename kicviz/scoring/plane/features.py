@@ -9,13 +9,13 @@ from math import ceil
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
-from scipy.linalg import blas
 
 from kicviz.arrays import Floats, Ints
+from kicviz.scoring import triangular
 from kicviz.scoring.plane.accuracy import Accuracy
 from kicviz.scoring.plane.basis import LineBasis
 from kicviz.scoring.plane.dissection import Dissection
-from kicviz.scoring.plane.tiles import STRIDE, Sites, Tiling, blocks, position, product
+from kicviz.scoring.plane.tiles import STRIDE, Sites, Tiling, blocks, position
 
 # Smaller tiles share most of their features, and larger ones have large dense blocks.
 TILE_SIDE = 9.0
@@ -65,7 +65,7 @@ class Features:
         for key, tile_names in zip(self._keys, names, strict=True):
             for rows in blocks(self._members[key]):
                 u, w = self._line_features(key, self._sites.points[rows])
-                energy[tile_names] += product(u**2 * self._sites.counts[rows], (w**2).T)[a, b]
+                energy[tile_names] += ((u**2 * self._sites.counts[rows]) @ (w**2).T)[a, b]
         seen = energy > accuracy.unseen * min(self._rho, 1.0)
         numbers = np.cumsum(seen) - 1
         pairs = [np.stack([a, b])[:, seen[tile_names]] for tile_names in names]
@@ -87,7 +87,7 @@ class Features:
         block = np.zeros((self._pairs[tile].shape[1],) * 2, order="F")
         for rows in blocks(self._members[self._keys[tile]], 512):
             v = self._features(tile, self._sites.points[rows], np.sqrt(self._sites.counts[rows]))
-            block = blas.dsyrk(1 / self._rho, v, 1.0, block, trans=1, lower=True, overwrite_c=True)
+            triangular.add_outer(block, 1 / self._rho, v.T)
         return block
 
     def fit(self) -> Floats:
@@ -96,7 +96,7 @@ class Features:
         at_nodes = self._basis(nodes * self._tiling.side / 2)
         transform = _chebyshev_terms(nodes, len(nodes)).T * (2 / len(nodes))
         transform[:, 0] /= 2
-        products = product((at_nodes[:, None] * at_nodes).reshape(-1, len(nodes)), transform)
+        products = (at_nodes[:, None] * at_nodes).reshape(-1, len(nodes)) @ transform
         products = products.reshape(len(at_nodes), len(at_nodes), -1)
         points, counts = self._sites.points, self._sites.counts
         phi = np.empty(len(points))
@@ -112,8 +112,7 @@ class Features:
                 lone = rows[phi[rows] * counts[rows] > 0.8 * self._rho]
                 if len(lone):
                     v = self._features(tile, points[lone])
-                    solved = blas.dsymm(1.0, inverse, v, side=1, lower=True)
-                    phi[lone] = np.einsum("ij,ij->i", solved, v)
+                    phi[lone] = np.einsum("ij,ji->i", v, triangular.symmetric_product(inverse, v.T))
         return phi
 
     def phi(self, queries: Floats) -> Floats:
@@ -144,14 +143,14 @@ class Features:
         for tile, key in enumerate(self._keys):
             for rows in blocks(self._members[key]):
                 v = self._features(tile, self._sites.points[rows], 1 / self._rho)
-                theta[rows] = product(v, solved[self._tree.numbers[tile]])
+                theta[rows] = v @ solved[self._tree.numbers[tile]]
         return theta.T
 
     def _evaluate(self, key: int, queries: Floats) -> Floats:
         local = (queries - self._tiling.centre(key)).T * (2 / self._tiling.side)
         terms = _chebyshev_terms(local.ravel(), self._table_size)
         x, y = terms[:, : len(queries)], terms[:, len(queries) :]
-        return np.einsum("ij,ij->j", x, product(self._series[key], y))
+        return np.einsum("ij,ij->j", x, self._series[key] @ y)
 
 
 def _fitted_tiling(points: Floats, accuracy: Accuracy) -> Tiling:
@@ -182,6 +181,6 @@ def _chebyshev_series(inverse: Floats, pairs: Ints, products: Floats) -> Floats:
     weights[(a * p * q * q + b * q)[:, None] + (a * q * q + b)] = halved
     along_x = products[np.ix_(used_x, used_x)].reshape(p * p, -1)
     along_y = products[np.ix_(used_y, used_y)].reshape(q * q, -1)
-    series = 2 * product(along_x.T, product(weights.reshape(p * p, q * q), along_y))
+    series = 2 * (along_x.T @ (weights.reshape(p * p, q * q) @ along_y))
     series[0, 0] += 1
     return series

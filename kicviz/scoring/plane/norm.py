@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from kicviz.scoring.plane.tiles import Sites, Tiling, bell, blocks, product
+from kicviz.scoring.plane.tiles import Sites, Tiling, bell, blocks
 
 # Each of these leaves a relative error of about 1e-12.
 _PAIR_REACH = 5.5
@@ -38,6 +38,6 @@ def _sum_over_lattice(sites: Sites) -> float:
         for block in blocks(rows):
             x, y = (sites.points[block] - tiling.centre(key)).T
             across = bell(nodes[:, None] - x, 2.0) * sites.counts[block]
-            density += product(across, bell(nodes[:, None] - y, 2.0).T)
+            density += across @ bell(nodes[:, None] - y, 2.0).T
         total += float(np.sum(density**2))
     return 4 / np.pi * _SPACING**2 * total

@@ -111,13 +111,16 @@ _gram = lru_cache(len(_NODES))(_Gram)
 
 
 class Sketch:
-    """Plans on construction; ``fit`` does the work, which grows with ``tile_count``."""
+    """Plans on construction; ``fit`` does the work, which grows with ``tile_count``.
 
-    def __init__(self, X: Floats, sigma: float) -> None:
+    A ``coarse`` lattice is fine enough for a line, but not for ranking the points.
+    """
+
+    def __init__(self, X: Floats, sigma: float, *, coarse: bool = False) -> None:
         low, high = np.array([(axis.min(), axis.max()) for axis in X.T]).T
         tiles_across = float(np.max(high - low)) / (_SIDE * sigma)
         enough = (nodes for nodes in _NODES if nodes * tiles_across >= _NODES_ACROSS_DATA)
-        self._nodes = nodes = next(enough, _NODES[-1])
+        self._nodes = nodes = _NODES[0] if coarse else next(enough, _NODES[-1])
         self._step = _SIDE * sigma / nodes
         # Tiles, which lie half a block off, start at the data's edge.
         self._origin = low - nodes // 2 * self._step

@@ -9,7 +9,6 @@ from functools import cached_property
 from math import ceil
 
 import numpy as np
-from scipy.linalg import blas
 
 from kicviz.arrays import Floats, Ints
 from kicviz.scoring.memory import slices
@@ -119,14 +118,3 @@ def bell(offsets: Floats, rate: float) -> Floats:
     values = offsets * offsets
     values *= -rate
     return np.exp(np.maximum(values, -80.0, out=values), out=values)
-
-
-def product(a: Floats, b: Floats) -> Floats:
-    """``a @ b`` by SciPy's BLAS.
-
-    NumPy and SciPy each bring a pool of threads that spin while idle. Calling them in turn makes
-    each wait for the other, so this package keeps to SciPy's.
-    """
-    left, flip_left = (b, True) if b.flags.f_contiguous else (b.T, False)
-    right, flip_right = (a, True) if a.flags.f_contiguous else (a.T, False)
-    return blas.dgemm(1.0, left, right, trans_a=flip_left, trans_b=flip_right).T

@@ -9,12 +9,13 @@ the Cholesky factor are needed. m rows on one site act as one row with ρ/m on t
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
 
 from kicviz.arrays import Floats, Ints
+from kicviz.scoring import triangular
 from kicviz.scoring.plane.accuracy import Accuracy
-from kicviz.scoring.plane.tiles import Sites, Tiling, blocks, product
+from kicviz.scoring.plane.tiles import Sites, Tiling, blocks
 from kicviz.stopping import checkpoint
 
 # Factors past this many bytes are not kept, but computed again for each batch of queries.
@@ -159,16 +160,16 @@ class Windows:
             return True
         solved = _forward(window.factor, _kernel(probes, offsets))
         phi = 1 - np.sum(solved**2, axis=1)
-        t = blas.dtrsm(1.0, window.factor, solved, side=1, lower=True, overwrite_b=True)[:, :rim]
+        t = triangular.solve(window.factor, solved.T, transposed=True)[:rim].T
         root = window.factor[:rim, :rim]
-        half = product(t, root)
+        half = t @ root
         # ‖half‖² = tᵀ(K + ρI)t is an upper bound, so only the probes where it is high can fail.
         suspects = np.flatnonzero(np.sum(half**2, axis=1) >= self._accuracy.rim_limit * phi)
         if len(suspects) == 0:
             return True
         t, phi = t[suspects], phi[suspects]
         u = np.zeros((2 * len(t), len(window.rows)), order="F")
-        u[:, :rim] = np.concatenate([t, product(half[suspects], root.T)])
+        u[:, :rim] = np.concatenate([t, half[suspects] @ root.T])
         gain = np.sum(u[:, :rim].reshape(2, -1, rim) * t, axis=2) ** 2
         curvature = np.sum(_forward(window.factor, u) ** 2, axis=1).reshape(2, -1)
         return bool(np.all(gain < self._accuracy.rim_limit * phi * curvature))
@@ -178,12 +179,13 @@ class Windows:
         points = self._sites.points[rows]
         gram = np.zeros((len(rows), len(rows)), order="F")
         for start in range(0, len(rows), 64):  # the lower triangle, in pieces that fit the cache
-            gram[start:, start : start + 64] = _kernel(points[start:], points[start : start + 64])
+            piece = slice(start, start + 64)
+            gram[start:, piece] = _kernel(points[start:], points[piece])
+            gram[piece, piece] = np.tril(gram[piece, piece])
         np.fill_diagonal(gram, 1 + self._rho / self._sites.counts[rows])
-        factor, failed = lapack.dpotrf(gram, lower=True, overwrite_a=True)
-        if failed:
+        if not triangular.factorise(gram):
             raise np.linalg.LinAlgError("K + ρI is not positive definite")
-        return factor
+        return gram
 
 
 def _edge_probes(offsets: Floats, half_side: float) -> Floats:
@@ -201,7 +203,7 @@ def _edge_probes(offsets: Floats, half_side: float) -> Floats:
 
 def _forward(factor: Floats, rows: Floats) -> Floats:
     """L⁻¹ applied to each row, in place."""
-    return blas.dtrsm(1.0, factor, rows, side=1, lower=True, trans_a=True, overwrite_b=True)
+    return triangular.solve(factor, rows.T).T
 
 
 def _kernel(a: Floats, b: Floats) -> Floats:
