@@ -1,4 +1,4 @@
-"""Level sets on a plane, for rows that were scored on all their features. See docs/landscapes.md.
+"""Level sets on a plane, for rows that were scored on all their features. See docs/maps.md.
 
 Both kinds of landscape have a line round the ordinary rows, and say which rows lie outside it.
 """

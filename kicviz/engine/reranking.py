@@ -1,4 +1,4 @@
-"""Rank the rows again, given a person's marks. See docs/marks.md.
+"""Rank the rows again, given a person's marks. See docs/detection.md.
 
 Each row starts with a belief, from 0 to 1, that it is a true outlier. A mark is 1 or 0, and a
 kernel ridge fit spreads the marks' departures from their beliefs over the rows that are like them.

@@ -1,4 +1,4 @@
-"""Wrong values: each cell is scored given the rest of its row. See docs/cells.md."""
+"""Wrong values: each cell is scored given the rest of its row. See docs/detection.md."""
 
 from kicviz.scoring.cells.amounts import RANGE_SHARE
 from kicviz.scoring.cells.estimator import DEFAULT_STRICTNESS, STRICTNESS_RANGE, CellChristoffel
