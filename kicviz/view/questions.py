@@ -10,13 +10,23 @@ from kicviz.engine.judged import Judged
 from kicviz.engine.review import OpenTable
 from kicviz.engine.scene import Scene
 from kicviz.view import frames, points, review_questions, settling
+from kicviz.view.lessons import lines, planes
 from kicviz.view.lessons.play import Lessons, Play
 from kicviz.view.packing import Answer
 from kicviz.view.settings import Query
 
 Subject = Scene | OpenTable | Judged | Lessons
 
-PLAYS: tuple[Play, ...] = ()
+PLAYS: tuple[Play, ...] = (
+    lines.POLYNOMIAL,
+    planes.LEVELS,
+    lines.GROWTH,
+    lines.BOUND,
+    planes.KERNELS,
+    planes.RIDGE,
+    planes.FILTERING,
+    planes.SANDBOX,
+)
 
 QUESTIONS: dict[str, Callable[[Any, Query], Answer]] = {
     "points": points.points,

@@ -25,7 +25,7 @@ class Lesson:
     task: str
     shows: str
     formula: str
-    symbols: str = ""
-    question: str = ""
-    answer: str = ""
+    symbols: str
+    question: str
+    answer: str
     picture: Callable[[Query], None]

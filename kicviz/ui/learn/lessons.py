@@ -1,89 +1,147 @@
-"""The table of lessons. A lesson's key is its link, so it never changes."""
+"""The table of lessons. A lesson's key is its link, so it never changes.
 
-from kicviz.ui.learn import charts, playgrounds
+tests/view/test_lessons.py checks what they claim.
+"""
+
+from functools import partial
+
 from kicviz.ui.learn.lesson import Lesson
+from kicviz.ui.learn.showing import show_play
+from kicviz.view.lessons import lines, planes
 
 LESSONS = {
     "polynomial": Lesson(
-        short="Polynomial",
-        title="A polynomial that knows where the data is",
-        shows="List the powers $v(x) = (1, x, \\dots, x^d)$ and average $v v^\\top$ over the data to get "
-        "$M$. The inverse Christoffel function, IC, is then small only where the data lies.",
-        formula=r"q(x) = v(x)^\top M^{-1}\, v(x)",
-        task="Set $d = 1$: $q$ is 1 plus the squared Mahalanobis distance, and misses the gap. Raise "
-        "$d$, and it appears. The mean score is always $s$, the count of powers.",
-        picture=charts.polynomial,
+        short="The score",
+        title="Why the score is low on the data",
+        task="Drag the probe from among the points to the far edge. Watch the orange stalks.",
+        shows="The blue curve must be 1 at the probe, and otherwise stays as near to 0 on the "
+        "points as a polynomial can. Among the points it cannot be small: it lifts the probe's "
+        "neighbours with it. Far from them it can. So one over its mean square is an outlier "
+        "score, the **inverse Christoffel function**, or **IC**.",
+        formula=r"\frac{1}{q(x)} = \min_{P(x) = 1} \; \frac{1}{n} \sum_{i=1}^{n} P(x_i)^2",
+        symbols="$q(x)$ is the score at $x$. $P$ is any polynomial of degree $d$ or less, and "
+        "$x_1, \\dots, x_n$ are the points.",
+        question="Put the probe in the gap, at 0.2. What is the lowest degree that scores it "
+        "above the mean?",
+        answer="**2.** At $d = 1$ the curve is a straight line, which cannot be high in the middle "
+        "and low on both sides. There $q$ is 1 plus the squared Mahalanobis distance, and the gap "
+        "looks the most ordinary place of all. A parabola can bend down to both groups.",
+        picture=partial(show_play, lines.POLYNOMIAL),
     ),
     "level-sets": Lesson(
         short="Level sets",
-        title="Level sets",
-        shows="In the plane, $q$ is a landscape with the data in its valleys. Flood it to a level $t$, "
-        "and the red shore outlines the data. What stays dry is an outlier.",
-        formula=r"\{\, x : q(x) \le t \,\}",
-        task="Raise $d$. An ellipse becomes a band, and the band closes in. Try the moons too, and drag "
-        "the surface to turn it.",
-        picture=playgrounds.level_sets,
+        title="Flood the landscape",
+        task="Lower the water, and raise it again. Then change the degree.",
+        shows="With two columns, the score is a landscape, and the points lie in its valleys. "
+        "Flood it, and the blue water takes the shape of the data. The flooded part is a "
+        "**level set**. Points beyond its red shore stay dry: they are the outliers.",
+        formula=r"\text{water} = \{\, x : q(x) \le t \,\}",
+        symbols="$q(x)$ is the score at $x$, and $t$ is the height of the water.",
+        question="A point in the middle of the ring would be odd. From which degree is that place "
+        "dry?",
+        answer="**From 2.** At $d = 1$ the landscape is a bowl, and the middle is its deepest "
+        "place. From $d = 2$ a hill rises there, and the water becomes a moat.",
+        picture=partial(show_play, planes.LEVELS),
     ),
     "growth": Lesson(
         short="Why IC stops",
         title="Why IC stops",
-        shows="With $p$ features, $v(x)$ holds every monomial up to degree $d$. There are $s$ of them, "
-        "and $M$ has $s \\times s$ entries.",
-        formula=r"s = \binom{p + d}{d}",
-        task="An MNIST image has 784 pixels. Lower $p$ until IC fits. The way out is the Gram matrix "
-        "of all products $v(x_i) \\cdot v(x_j)$, which is $n \\times n$ whatever $p$ and $d$ are.",
-        picture=charts.growth,
+        task="A small picture of a digit has 784 pixels, and each is a column. Take columns away "
+        "until the dot falls below the red line.",
+        shows="A polynomial has a term for each product of up to $d$ columns. To find the "
+        "smallest one, IC needs a table $M$ with a number for each pair of *terms*, and that soon "
+        "outgrows any computer. A table $K$ with a number for each pair of *rows* does not grow "
+        "with the columns at all. The next lesson makes do with it.",
+        formula=r"q(x) = v(x)^\top M^{-1} v(x), \quad s = \binom{p + d}{d}",
+        symbols="$v(x)$ lists the $s$ terms at $x$, and $M$ is the mean of $v v^\\top$ over the "
+        "points.",
+        question="At degree 2, how many columns can IC take?",
+        answer="**139**, which make 9,870 terms. That is not even a picture of 12 × 12 pixels.",
+        picture=partial(show_play, lines.GROWTH),
     ),
     "bound": Lesson(
-        short="Lower bound",
-        title="KIC, a lower bound",
-        shows="Add a little $\\rho$ to the diagonal, and the score can be had from the Gram matrix "
-        "alone. This kernel form, KIC, never exceeds IC.",
-        formula=r"\begin{gathered} v^\top \big(M + \tfrac{\rho}{n} I\big)^{-1} v \;\le\; q(x) \\[4pt]"
-        r"\rho = \lVert K \rVert_F \,/\, (C \sqrt{n}) \end{gathered}",
-        task="Raise $C$, so that $\\rho$ falls, and KIC rises to meet IC. A small $C$ gives a smoother "
-        "score, which cares less about any one point.",
-        picture=charts.bound,
-    ),
-    "ridge": Lesson(
-        short="Ridge view",
-        title="The ridge view",
-        shows="Try to rebuild a probe $x$ as a weighted sum of the data, paying for large weights. KIC "
-        "is what is left over, times $n / \\rho$.",
-        formula=r"\varphi(x) = \min_\theta \big\lVert {\textstyle\sum_i} \theta_i v_i - v(x) \big\rVert^2"
-        r" + \rho \lVert \theta \rVert^2",
-        task="Click or drag anywhere. :orange[**Orange**] points are added and :violet[**violet**] ones "
-        "subtracted. Far from the data nothing helps, and the whole probe is left: $\\varphi = 1$.",
-        picture=playgrounds.ridge,
+        short="KIC",
+        title="KIC, the way out",
+        task="Raise $C$ as far as it goes, and then lower it.",
+        shows="Make the polynomial pay a price $\\rho$ for large coefficients. The score can then "
+        "be had from $K$, the table of pairs of rows, however many columns there are. This is the "
+        "**kernel inverse Christoffel function**, or **KIC**. A high price smooths it. As the "
+        "price falls, it rises to meet IC.",
+        formula=r"\frac{1}{\text{KIC}(x)} = \min_{P(x) = 1} \frac{\sum_i P(x_i)^2"
+        r" + \rho \lVert P \rVert^2}{n}",
+        symbols="$\\lVert P \\rVert$ is the size of the coefficients. $C$ sets the price: "
+        "$\\rho = \\lVert K \\rVert_F / (C \\sqrt{n})$.",
+        question="Is there a $C$ at which KIC rises above IC anywhere?",
+        answer="**No.** The price only adds to what the polynomial costs, and the score is one "
+        "over that cost. KIC is a lower bound on IC.",
+        picture=partial(show_play, lines.BOUND),
     ),
     "kernels": Lesson(
         short="Kernels",
-        title="Other kernels",
-        shows="KIC needs only a kernel, so it need not be a polynomial. With the Gaussian (RBF) kernel, "
-        "each point vouches for what lies within about $\\sigma$ of it, and clusters come apart.",
+        title="Another way to compare two rows",
+        task="Slide the width σ from one end to the other, and count the pools.",
+        shows="KIC only needs a number for how alike two rows are, which is called a **kernel**. "
+        "It need not come from polynomials. The Gaussian or **RBF** kernel calls rows alike if "
+        "they are within about σ of each other. Each point then digs a hollow of that width. "
+        "Narrow ones break into puddles, and wide ones run together into one lake.",
         formula=r"k(x, y) = \exp\!\big(-\lVert x - y \rVert^2 / \, 2\sigma^2\big)",
-        task="Press play. Too small a $\\sigma$ crumbles the clusters into an island for each point. "
-        "Too large a one draws a single loop, like the polynomial's.",
-        picture=playgrounds.kernels,
+        symbols="It is 1 for equal rows, and near 0 for distant ones. KIC with this kernel is "
+        "**KIC-RBF**.",
+        question="One stray lies in the very middle. Does a wide σ catch it?",
+        answer="**No.** A wide σ joins the three groups into one lake, as the polynomial does, "
+        "and the stray drowns in it. At σ = 0.4 each group has a pool, and all eight strays are "
+        "dry.",
+        picture=partial(show_play, planes.KERNELS),
+    ),
+    "ridge": Lesson(
+        short="Rebuilding",
+        title="Rebuild a point from the others",
+        task="Drag the probe onto the points, and then away to a corner.",
+        shows="Here is KIC-RBF seen another way. Each point is a bump of width σ, and so is the "
+        "probe. Try to build the probe's bump by :orange[**adding**] and "
+        ":violet[**subtracting**] the others. Among the points, most of it can be built. Far "
+        "away none of them helps. The score is what is left over, times $n / \\rho$.",
+        formula=r"\min_\theta \; \big\lVert {\textstyle\sum_i} \theta_i v_i - v \big\rVert^2"
+        r" + \rho \lVert \theta \rVert^2",
+        symbols="This is what is left over: a ridge regression. $v$ is the probe's bump, $v_i$ "
+        "are the points', and $\\theta_i$ their weights.",
+        question="Does the score keep rising as the probe goes further away?",
+        answer="**No.** At most the whole probe is left over, so the score levels off at "
+        "$n / \\rho$. KIC-RBF cannot tell far from very far. A polynomial's score rises without "
+        "end.",
+        picture=partial(show_play, planes.RIDGE),
     ),
     "filtering": Lesson(
         short="Filtering",
-        title="Filtering",
-        shows="Outliers that come in a clump vouch for each other, and stay inside the cut. So score "
-        "once, drop the highest scores, and fit again on the rest.",
-        formula=r"n_{\text{second pass}} = \lfloor \text{keep} \cdot n \rfloor",
-        task="Lower the kept fraction. Once the whole orange clump is left out of the fit, nothing "
-        "vouches for it and it takes over the top of the ranking.",
-        picture=playgrounds.filtering,
+        title="Outliers that hide each other",
+        task="The clump is far from the rest, yet mostly under water. Lower the kept fraction, a "
+        "step at a time.",
+        shows="Outliers in a clump dig a valley of their own, so their scores are not the highest. "
+        "The cure is to score twice: drop the highest scores, fit again on the points that are "
+        "kept, and score them all anew. The dropped points are crossed out. Once the clump is "
+        "among them, nothing holds its valley down.",
+        formula=r"n_{\text{kept}} = \lfloor \text{keep} \cdot n \rfloor",
+        symbols="The score here is KIC at degree 2.",
+        question="The clump is 7% of the points. Is it enough to drop 10%?",
+        answer="**No.** The edge of the cloud goes first, and only half of the clump with it. "
+        "The other half still holds the valley down. Drop 15%, and the whole clump is dry.",
+        picture=partial(show_play, planes.FILTERING),
     ),
     "sandbox": Lesson(
         short="Sandbox",
-        title="Sandbox",
-        shows="Click empty space to add a point. Drag a point to move it, and click one to remove it. "
-        "The link keeps your points.",
-        formula=r"\text{KIC}(x) = \tfrac{n}{\rho} \big(k(x, x) - k_x^\top (K + \rho I)^{-1} k_x\big)",
-        task="Drag one point far away, and all three methods mark it. Give it a few neighbours: how "
-        "many does it take to hide it? Then try a point between the clusters.",
-        picture=playgrounds.sandbox,
+        title="Try to fool them",
+        task="Click empty ground to add a point. Drag a point to move it, and click one to "
+        "remove it.",
+        shows="All three methods see the same points. For IC and KIC the land keeps rising, and "
+        "one distant point bends all of it. KIC-RBF digs a pool wherever a few points gather. "
+        "The link keeps your points, so you can share what you find.",
+        formula=r"\text{KIC}(x) = \tfrac{n}{\rho} \big(k(x, x)"
+        r" - k_x^\top (K + \rho I)^{-1} k_x\big)",
+        symbols="This is how KIC is computed. $K$ holds the kernel of each pair of points, and "
+        "$k_x$ that of $x$ with each point.",
+        question="Add a point in a corner, and all three leave it dry. Can company hide it?",
+        answer="**From KIC-RBF, yes.** One or two close neighbours dig it a pool of its own. A "
+        "polynomial of low degree cannot spare a valley for so few, so KIC keeps some of them dry.",
+        picture=partial(show_play, planes.SANDBOX),
     ),
 }

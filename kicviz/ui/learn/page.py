@@ -48,7 +48,7 @@ def _show_text(lesson: Lesson) -> None:
     st.latex(lesson.formula)
     st.container(key="lesson_symbols").markdown(lesson.symbols)
     # A key of its own closes it again in the next lesson.
-    with st.container(key=f"question_{lesson.short}"), st.expander(lesson.question or "?"):
+    with st.container(key=f"question_{lesson.short}"), st.expander(lesson.question):
         st.markdown(lesson.answer)
 
 
