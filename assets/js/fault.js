@@ -3,8 +3,9 @@ import { el, write } from "./dom.js";
 import { PairPicture } from "./pair.js";
 import { Latest, octets } from "./requests.js";
 
+/** @import { Groups } from "./legend.js" */
 /** @import { Answer, Host, Query } from "./mount.js" */
-/** @import { Emphasis, PairData } from "./pair.js" */
+/** @import { Emphasis, PairData, Spot } from "./pair.js" */
 /** @import { Theme } from "./theme.js" */
 
 const MOST_HELD = 12;
@@ -13,6 +14,20 @@ const MOST_HELD = 12;
 export function greyBy(bits) {
   const bytes = octets(bits);
   return (/** @type {number} */ row) => !((bytes[row >> 3] >> (row & 7)) & 1);
+}
+
+/** What the marks and colours mean. @param {Groups} legend @param {Spot | undefined} spot @param {Theme} theme */
+export function faultKey({ title, names, colours }, spot, { selected, ink, cut }) {
+  /** @param {string} shape @param {string} colour @param {string} text */
+  const entry = (shape, colour, text) =>
+    el("span", {}, el("i", { class: shape, style: `color: ${colour}` }), text);
+  return [
+    entry("ring chosen", selected, "this row"),
+    spot?.expected ? entry("diamond", selected, "expected") : "",
+    entry("ring", ink, "flagged"),
+    entry("line", cut, "edge of the ordinary rows"),
+    ...names.map((name, i) => entry("dot", colours[i], i ? name : `${title}: ${name}`)),
+  ];
 }
 
 export class Fault {
@@ -73,18 +88,7 @@ export class Fault {
   #draw() {
     if (!this.#shown || !this.#theme) return;
     const { data, emphasis } = this.#shown;
-    const { selected, ink, cut } = this.#theme;
-    /** @param {string} shape @param {string} colour @param {string} text */
-    const entry = (shape, colour, text) =>
-      el("span", {}, el("i", { class: shape, style: `color: ${colour}` }), text);
-    const { title, names, colours } = data.legend;
-    this.#key.replaceChildren(
-      entry("ring chosen", selected, "this row"),
-      emphasis.spot?.expected ? entry("diamond", selected, "expected") : "",
-      entry("ring", ink, "flagged"),
-      entry("line", cut, "edge of the ordinary rows"),
-      ...names.map((name, i) => entry("dot", colours[i], i ? name : `${title}: ${name}`)),
-    );
+    this.#key.replaceChildren(...faultKey(data.legend, emphasis.spot, this.#theme));
     this.picture.show(data, this.#theme, emphasis);
   }
 }

@@ -53,11 +53,16 @@ export class Bar {
       "exports",
       "Download",
       item(
+        "html",
+        "Report",
+        el("small", {}, "One page to hand on or print, with the findings, verdicts and pictures."),
+      ),
+      item(
         "xlsx",
         "Excel",
         el("small", {}, "Every row, with the blamed cells highlighted, reasons and verdicts."),
       ),
-      item("csv", "CSV", el("small", {}, "The same as text. Open either here again to go on.")),
+      item("csv", "CSV", el("small", {}, "The same as text. Open it or the Excel file here again to go on.")),
       item("kicviz", "Detector", this.#holds),
     );
     this.element = el(

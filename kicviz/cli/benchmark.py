@@ -1,7 +1,6 @@
 """`kicviz benchmark`: run the paper's study again, and print it beside the published table."""
 
 import argparse
-import os
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 from tqdm import tqdm
 
-from kicviz.data.cache import atomic_write
+from kicviz.cli.output import check_place, destination
 from kicviz.data.catalogue import load_dataset
 from kicviz.errors import KicvizError
 from kicviz.paper import compare
@@ -49,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     if args.trials is not None and args.trials < 1:
         raise KicvizError(f"--trials must be at least 1, not {args.trials}.")
     if args.output:
-        _check_output(args.output)
+        check_place(args.output)
     cells, failures = _compute(datasets, methods, args.trials)
     if len(failures) == len(datasets):
         raise KicvizError(" ".join(failures))
@@ -89,16 +88,6 @@ def _chosen(text: str | None, known: Sequence[str], kind: str) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _check_output(path: Path) -> None:
-    """Refuse now what would otherwise fail after minutes of work."""
-    if os.path.isdir(path):
-        raise KicvizError(f"Cannot write {path}: it is a folder.")
-    if not os.path.isdir(path.parent):
-        raise KicvizError(f"Cannot write {path}: there is no folder {path.parent}.")
-    if os.path.exists(path) and not path.is_file():
-        raise KicvizError(f"Cannot write {path}: it is not an ordinary file.")
-
-
 def _compute(
     datasets: Sequence[str], methods: Sequence[str], asked_trials: int | None
 ) -> tuple[list[Cell], list[str]]:
@@ -126,11 +115,8 @@ def _compute(
 
 def _write(cells: Sequence[Cell], path: Path) -> None:
     text = to_json(cells) if path.suffix.lower() == ".json" else to_csv(cells)
-    try:
-        with atomic_write(path) as file:
-            file.write(text.encode())
-    except OSError as error:
-        raise KicvizError(f"Cannot write {path}: {error.strerror}.") from None
+    with destination(path) as file:
+        file.write(text.encode())
 
 
 def _marked(cell: Cell, value: float | None, style: str) -> str:

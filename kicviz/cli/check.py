@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 
 from kicviz.cli.options import add_shared_arguments
-from kicviz.cli.output import destination, write_table
+from kicviz.cli.output import destination, is_page, write_table
 from kicviz.cli.scoring import Scoring
 from kicviz.data.files.table import Table, as_text
 from kicviz.data.files.wording import count
 from kicviz.engine.groups import find_groups
+from kicviz.report.findings import report_page
 from kicviz.scoring.methods import find_method
 
 DEFAULT_METHOD = "cells"
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         type=Path,
         metavar="FILE",
-        help="also write every row with its findings, as CSV, xlsx or Parquet",
+        help="also write a report (.html), or every row with its findings (CSV, xlsx or Parquet)",
     )
 
 
@@ -51,16 +52,27 @@ def run(args: argparse.Namespace) -> int:
             yield table, findings
 
     written = []
-    if args.output:
+    if args.output and not is_page(args.output):
         written = write_table(args.output, batches(), explain=True)
     else:
         for _ in batches():
             pass
+        if args.output:
+            written = [_write_report(scoring, args)]
     print(*scoring.finish(), *written, "", sep="\n", file=sys.stderr)
     text = "\n".join(_lines(args.file.name, scoring, entries, args))
     with destination(None) as file:
         file.write(f"{text}\n".encode(sys.stdout.encoding or "utf-8", "replace"))
     return 0
+
+
+def _write_report(scoring: Scoring, args: argparse.Namespace) -> str:
+    fitted_on = f"the rows of {args.train.name}" if args.train else ""
+    fitted_on = f"the saved detector {args.model.name}" if args.model else fitted_on
+    page = report_page(scoring.review(), scoring.detector.marks, fitted_on, scoring.notes)
+    with destination(args.output) as file:
+        file.write(page)
+    return f"Wrote the report to {args.output}. Its last section says which rows it holds."
 
 
 def _entries(table: Table, findings: pd.DataFrame, name: str | None, most: int) -> Iterator[_Entry]:
@@ -101,7 +113,8 @@ def _lines(
             _printable(entry.reason), width, initial_indent=indent, subsequent_indent=indent
         )
     if rest := flagged - len(entries):
-        where = f"are in {args.output}" if args.output else "can be had with --output FILE"
+        in_table = args.output and not is_page(args.output)
+        where = f"are in {args.output}" if in_table else "can be had with --output FILE.csv"
         yield f"\nThe other {rest:,} {where}."
 
 

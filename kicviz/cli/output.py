@@ -34,13 +34,22 @@ def check_targets(
     if output and model and os.path.realpath(output) == os.path.realpath(model):
         raise KicvizError("--output and --save-model name the same file.")
     for path in targets:
-        if os.path.isdir(path) or not os.path.isdir(path.parent):
-            cause = "it is a folder" if os.path.isdir(path) else "its folder does not exist"
-            raise KicvizError(f"Cannot write {str(path)!r}: {cause}.")
+        check_place(path)
     if output and output.suffix.lower() in _NOT_WRITTEN:
         raise KicvizError(
             f"The output is CSV, xlsx or Parquet, so it cannot be named {quote(output.name)}."
         )
+
+
+def check_place(path: Path) -> None:
+    """Refuse now what would otherwise fail after the work."""
+    if os.path.isdir(path) or not os.path.isdir(path.parent):
+        cause = "it is a folder" if os.path.isdir(path) else "its folder does not exist"
+        raise KicvizError(f"Cannot write {str(path)!r}: {cause}.")
+
+
+def is_page(output: Path) -> bool:
+    return output.suffix.lower() in (".html", ".htm")
 
 
 def write_table(
@@ -51,6 +60,8 @@ def write_table(
     ending, renamed = output.suffix if output else ".csv", {}
     decimal = str(table.assumed.get("decimal", "point"))
     notes = []
+    if output and is_page(output):
+        notes.append(f"{output} holds CSV, despite its name. kicviz check writes reports.")
     with destination(output) as file:
         with open_writer(file, ending, mark=output is not None, decimal=decimal) as writer:
             renamed = write_findings(writer, table, findings, ending, explain=explain)

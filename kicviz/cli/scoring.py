@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import itertools
+import secrets
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +27,9 @@ from kicviz.data.preparation import NewRows
 from kicviz.engine.checking import check_in_batches
 from kicviz.engine.evaluation import auprc
 from kicviz.engine.fitted import threshold_rule
+from kicviz.engine.judged import Judged
+from kicviz.engine.review import Review
+from kicviz.engine.run import CheckedRun
 from kicviz.errors import KicvizError
 
 
@@ -35,6 +39,7 @@ class Scoring:
     Attributes
     ----------
     dataset : the file, if it is also what was fitted.
+    notes : what was assumed so far.
     row_name : the column that names the rows, if any.
     scored, flagged : how many rows have been so far.
     """
@@ -45,15 +50,16 @@ class Scoring:
         if args.top is not None and args.top < 1:
             raise KicvizError(f"--top must be 1 or more, not {args.top}.")
         # Notes wait for success, so that bad input gives one line and nothing else.
-        self._notes: list[str] = []
+        self.notes: list[str] = []
         self._args, self._explain, self._choices = args, explain, Choices.among(vars(args))
         self.dataset: Dataset | None = None
         self.row_name: str | None = None
         self.scored = self.flagged = 0
+        self._new = self._choices  # Those that are about a file of new rows.
         self._known: Bools | None = None
         self._kept: list[pd.DataFrame] = []
         self.detector = (
-            saved_detector(args) if args.model else new_detector(args, default_method, self._notes)
+            saved_detector(args) if args.model else new_detector(args, default_method, self.notes)
         )
         inputs = filter(None, [args.file, args.train, args.model])
         check_targets(args.output, args.save_model, inputs, to_stdout=to_stdout)
@@ -67,7 +73,7 @@ class Scoring:
 
     def finish(self) -> list[str]:
         """Save the detector if that was asked for, and return all that there is to say."""
-        detector, notes = self.detector, self._notes
+        detector, notes = self.detector, self.notes
         preparation = (detector.run if self.dataset else detector.fitted).preparation
         if preparation.medians is None:
             used = count(len(preparation.codings), "column")
@@ -84,6 +90,17 @@ class Scoring:
             notes.append(detector.disclosure)
         return notes
 
+    def review(self) -> Review:
+        """The findings as Review has them. New rows are read again for this, all at once."""
+        args, detector, dataset = self._args, self.detector, self.dataset
+        if dataset:
+            run = detector.run
+        else:
+            contents = self._read(args.file, self._new)
+            dataset = _to_show(contents, self._new)
+            run = CheckedRun(detector.fitted, self._new.reading, contents.table).recut(args.top)
+        return Review(detector, run, Judged.of_run(secrets.token_hex(), dataset, run))
+
     def _rule(self) -> str:
         if self.dataset:
             return self.detector.run.rule
@@ -97,7 +114,7 @@ class Scoring:
             self.dataset = dataset = contents.dataset(self._choices)
         run = self.detector.fit(dataset).run
         findings = run.findings(self._explain, self.detector.marks)
-        self._notes += [*self.detector.notes_, *filter(None, [run.tie_note])]
+        self.notes += [*self.detector.notes_, *filter(None, [run.tie_note])]
         self.row_name = next(iter(contents.roles(self._choices).named("row_name")), None)
         self._known, self._kept = dataset.is_outlier, [findings.iloc[dataset.positions]]
         yield contents.table, findings
@@ -112,6 +129,7 @@ class Scoring:
             head = contents_of(args.file.name, replace(first, notes=[]), reading)
         if args.train:
             choices = self._train(head)
+        self._new = replace(choices, features=(), **vars(reading))
         with _about(args.file):
             new = NewRows(self.detector.fitted.preparation, reading)
             used = {first.names[place] for place in new.match(first.names)}
@@ -138,7 +156,7 @@ class Scoring:
                 column = replace(head.columns[label], cells=pa.concat_arrays(labels))
                 self._known, _, said = read_labels(column, choices.outlier_value)
                 notes += said
-        self._notes += [f"{args.file.name}: {note}" if args.train else note for note in notes]
+        self.notes += [f"{args.file.name}: {note}" if args.train else note for note in notes]
 
     def _train(self, new: Contents) -> Choices:
         """Fit on the training file, and return the choices that are about the new one."""
@@ -147,13 +165,21 @@ class Scoring:
         with _about(path):
             dataset = training.dataset(_own_choices(self._choices, names, training.columns))
         run = self.detector.fit(dataset).run
-        self._notes += [*(f"{path.name}: {note}" for note in run.table_notes), *run.notes]
+        self.notes += [*(f"{path.name}: {note}" for note in run.table_notes), *run.notes]
         return _own_choices(self._choices, names, new.columns)
 
-    def _read(self, path: Path) -> Contents:
+    def _read(self, path: Path, choices: Choices | None = None) -> Contents:
         data = read_bytes(path)
         with _about(path):
-            return read_contents(path.name, data, self._choices.reading)
+            return read_contents(path.name, data, (choices or self._choices).reading)
+
+
+def _to_show(new: Contents, choices: Choices) -> Dataset:
+    """New rows for a report. If they could not be fitted, as one row cannot, it has no features."""
+    try:
+        return new.dataset(choices)
+    except KicvizError:
+        return Dataset(new.name, new.name, np.empty((len(new.table), 0)), ())
 
 
 def _own_choices(choices: Choices, names: list[str], own: Iterable[str]) -> Choices:

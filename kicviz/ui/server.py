@@ -23,11 +23,12 @@ from starlette.routing import BaseRoute, Route
 from kicviz.arrays import fingerprint
 from kicviz.engine.memo import MEGABYTE, Memo
 from kicviz.errors import KicvizError, KicvizWarning
+from kicviz.report.questions import QUESTIONS
 from kicviz.stopping import Stopped, checked_by
 from kicviz.ui import published
 from kicviz.ui.allocator import keep_heap_small
 from kicviz.view.assets import SCRIPTS
-from kicviz.view.questions import QUESTIONS, SHARED, Subject
+from kicviz.view.questions import SHARED, Subject
 
 ROUTER = Path(__file__).with_name("router.py")
 

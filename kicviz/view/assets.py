@@ -5,7 +5,8 @@ from functools import cache
 from kicviz.paths import ASSETS
 
 SCRIPTS = {path.name: path for path in (ASSETS / "js").glob("*.js")}
-_HOLDS = {"review": ("why",)}  # The views inside a view, whose CSS it needs too.
+# The further CSS that a view or a page needs.
+_HOLDS = {"review": ("why",), "report": ("standalone",), "figure": ("standalone",)}
 
 
 @cache

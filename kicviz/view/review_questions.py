@@ -62,7 +62,7 @@ def findings(table: OpenTable, query: Query) -> Answer:
         "verdicts": [(int(judged.numbers[index]), WORDS[own]) for index, own in marks.items()],
         "left": int((judged.flags & waiting).sum()),
         "warning": table.marks.problem,
-        "summary": _summary(review),
+        "summary": summary(review),
     }
 
 
@@ -165,7 +165,8 @@ def _next(order: Ints, waiting: Bools, after: Ints) -> int:
     return int(np.concatenate([later[:1], places[:1], passed, [0]])[0])
 
 
-def _summary(review: Review) -> Answer:
+def summary(review: Review) -> Answer:
+    """What was found in all, and what was assumed."""
     run, detector = review.run, review.detector
     flagged, rows = int(run.flags.sum()), count(len(run.flags), "row")
     if not flagged:

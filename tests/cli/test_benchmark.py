@@ -97,7 +97,7 @@ def test_a_set_that_cannot_be_had_does_not_stop_the_others(monkeypatch, capsys):
         ("--methods svm", "'svm'"),
         ("--trials 0", "at least 1"),
         ("--trials many", "many"),
-        ("--output missing/t.csv", "no folder"),
+        ("--output missing/t.csv", "its folder does not exist"),
         ("--output .", "is a folder"),
     ],
 )
