@@ -60,14 +60,19 @@ export function paintPoints(canvas, { xy, groups, colours, faint, lasso = [], vi
 export function paintScores(canvas, { xy, levels, span: [low, high], theme, ...options }) {
   const count = theme.shades.length;
   const shade = (/** @type {number} */ level) => Math.floor((count * (level - low)) / (high - low));
-  const order = Uint32Array.from(levels.keys()).sort((a, b) => levels[a] - levels[b]);
-  const bare = xy.length / 2 - levels.length;
+  const shades = new Uint8Array(levels.map((level) => Math.min(Math.max(shade(level), 0), count - 1)));
+  // A counting sort: each shade's points start where those of the shade below end.
+  const next = new Uint32Array(count + 1);
+  next[0] = xy.length / 2 - levels.length;
+  for (const own of shades) next[own + 1]++;
+  for (let own = 1; own < count; own++) next[own] += next[own - 1];
   const [places, groups] = [new Float32Array(xy.length), new Uint8Array(xy.length / 2).fill(count)];
   places.set(xy.slice(2 * levels.length));
-  order.forEach((point, i) => {
-    places[2 * (bare + i)] = xy[2 * point];
-    places[2 * (bare + i) + 1] = xy[2 * point + 1];
-    groups[bare + i] = Math.min(Math.max(shade(levels[point]), 0), count - 1);
+  shades.forEach((own, point) => {
+    const at = next[own]++;
+    places[2 * at] = xy[2 * point];
+    places[2 * at + 1] = xy[2 * point + 1];
+    groups[at] = own;
   });
   paintPoints(canvas, { ...options, xy: places, groups, colours: [...theme.shades, theme.muted] });
 }

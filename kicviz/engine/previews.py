@@ -15,31 +15,57 @@ from kicviz.engine.plane import View
 from kicviz.engine.ranking import Ranking
 from kicviz.errors import KicvizError
 from kicviz.lazy import lazy
+from kicviz.scoring.kernels import Gaussian
 from kicviz.scoring.kic import count_kept
 from kicviz.scoring.landmarks import LANDMARKS, Landmarks, rough_scores
 from kicviz.scoring.monomials import count_monomials
 from kicviz.scoring.plane.sketch import Sketch
+from kicviz.scoring.solvers.choice import fit_solver
+from kicviz.scoring.solvers.interface import regulariser_for
 
 LANE = jobs.Lane(2)  # A preview never waits for an exact fit.
 
-# With fewer rows than these, the exact fit is as quick.
+# With fewer rows than these, an exact fit is as quick as a rough one.
 _FEWEST_ON_MAP, _FEWEST_ON_FEATURES, _FEWEST_PER_TILE = 200, 600, 6
 # These keep a preview under about 250 MB.
 _MOST_TILES, _MOST_ON_FEATURES = 2_500, 60_000
 
 
+class _Sparse:
+    """An exact fit in a sketch's place, where points lie so far apart that it is the quicker."""
+
+    def __init__(self, X: Floats, sigma: float, C: float) -> None:
+        self._solver = fit_solver("auto", X, Gaussian(sigma), regulariser_for(len(X), C), 0)
+        self._unit = len(X) / self._solver.rho
+        self.scores = self._solver.training_phi * self._unit
+
+    def score(self, Z: Floats) -> Floats:
+        return self._solver.phi(Z) * self._unit
+
+
 @dataclass(frozen=True, eq=False)
 class _Rough:
-    """log₁₀ of a rough fit's scores. On the map, its ``sketch`` scores other points too."""
+    """log₁₀ of a rough fit's scores. On the map, its ``model`` scores other points too."""
 
+    key: tuple[Hashable, ...]
     levels: Floats
-    sketch: Sketch | None
+    model: Sketch | _Sparse | None
+
+    def surface(self, view: View, size: int) -> Floats:
+        """Each serves all the stops near its knot."""
+
+        def compute() -> Floats:
+            assert self.model
+            return log_scores(self.model.score(view.grid(size))).reshape(size, size)
+
+        return _surfaces.get((*self.key, view, size), compute, LANE)
 
 
 Blend = tuple[tuple[float, _Rough], ...]
 
 _landmarks: Memo[Landmarks] = Memo(80 * MEGABYTE)
 _roughs: Memo[_Rough | None] = Memo(150 * MEGABYTE)
+_surfaces: Memo[Floats] = Memo(20 * MEGABYTE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +81,7 @@ class Preview(Fit):
     @lazy
     def outcome(self) -> Outcome:
         scene = self.scene
-        scores = 10 ** sum(weight * rough.levels for weight, rough in self.blend)
+        scores = 10 ** np.sum([weight * rough.levels for weight, rough in self.blend], axis=0)
         order = np.argsort(-scores)
         border = 10 ** self.surface(scene.home, 3) if scene.on_map else None
         return Outcome(
@@ -69,11 +95,7 @@ class Preview(Fit):
     def surface(self, view: View, size: int = GRID) -> Floats:
         if not self.scene.on_map:
             return super().surface(view, size)
-        grid, levels = view.grid(size), np.zeros(size * size)
-        for weight, rough in self.blend:
-            if rough.sketch:
-                levels += weight * log_scores(rough.sketch.score(grid))
-        return levels.reshape(size, size)
+        return np.sum([weight * rough.surface(view, size) for weight, rough in self.blend], axis=0)
 
 
 def preview(fit: Fit) -> Fit:
@@ -109,19 +131,23 @@ def _attempt(fit: Fit) -> _Rough | None:
     """Whatever goes wrong is left to the exact fit, which either copes or says why it cannot."""
     try:
         with np.errstate(all="ignore"):
-            scores, sketch = _on_map(fit) if fit.scene.on_map else (_on_features(fit), None)
+            scores, model = _on_map(fit) if fit.scene.on_map else (_on_features(fit), None)
     except (np.linalg.LinAlgError, KicvizError):
         return None
     if scores is None or not np.isfinite(scores).all():
         return None
-    return _Rough(log_scores(scores), sketch)
+    return _Rough(fit.key, log_scores(scores), model)
 
 
-def _on_map(fit: Fit) -> tuple[Floats | None, Sketch]:
+def _on_map(fit: Fit) -> tuple[Floats | None, Sketch | _Sparse]:
     X, settings = fit.scene.X, fit.settings
     sketch = Sketch(X, settings["sigma"])
-    if sketch.tile_count > min(len(X) / _FEWEST_PER_TILE, _MOST_TILES):
+    few = len(X) < _FEWEST_PER_TILE * sketch.tile_count
+    if sketch.tile_count > _MOST_TILES or (few and settings["keep"] < 1):
         return None, sketch
+    if few:
+        sparse = _Sparse(X, settings["sigma"], settings["C"])
+        return sparse.scores, sparse
     scores = sketch.fit(settings["C"])
     if scores is None or settings["keep"] == 1:
         return scores, sketch

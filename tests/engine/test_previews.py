@@ -41,7 +41,7 @@ def shared(rough, scores):
 
 
 @pytest.mark.parametrize(
-    ("sigma", "C"), [(0.14, 500), (0.3, 1), (0.3, 1e4), (1.5, 500), (0.21, 170)]
+    ("sigma", "C"), [(0.14, 500), (0.3, 1), (0.3, 1e4), (1.5, 500), (0.21, 170), (0.04, 170)]
 )
 def test_a_preview_of_the_map_is_close_to_the_exact_picture(sigma, C):
     X = clusters(2)
