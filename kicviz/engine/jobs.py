@@ -1,8 +1,10 @@
 """The one scheduler of heavy work. See docs/jobs.md.
 
-A job runs on a thread of its own, for everyone who asks for its key. Those who wait call their own
-``checkpoint()`` meanwhile, and leave if it raises. The job's ``checkpoint()`` raises once all have
-left.
+A job runs for everyone who asks for its key. Those who wait call their own ``checkpoint()``
+meanwhile, and leave if it raises. The job's ``checkpoint()`` raises once all have left.
+
+A job has a thread of its own, unless another job started it and lends it one: on a busy server,
+handing work to a new thread can take longer than a preview does.
 """
 
 import math
@@ -11,7 +13,7 @@ import time
 import traceback
 from collections.abc import Callable, Hashable
 from contextlib import nullcontext
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -86,15 +88,19 @@ def run(
     parent = _current.get()
     with _changed:
         job = _jobs.get(key)
+        lends = job is None and parent is not None and parent.is_here() and progress is None
         if job is None:
             job = _Job(key, lane)
-            threading.Thread(target=job.work, args=[compute], name="job", daemon=True).start()
+            if not lends:
+                threading.Thread(target=job.work, args=[compute], name="job", daemon=True).start()
             _jobs[key] = job
         job.waiters.append(parent)
         if parent:
             parent.leave_lane()  # Or it could hold the very place that it waits for.
         _changed.notify_all()
     try:
+        if lends:
+            Context().run(job.work, compute)
         shown = None
         while not job.done.wait(_POLL_SECONDS):
             checkpoint()
@@ -135,9 +141,15 @@ class _Job:
     stopped: bool = False
     result: Any = None
     error: BaseException | None = None
+    thread: int | None = None
+
+    def is_here(self) -> bool:
+        """Whether this is the job's own thread, and not one of its workers."""
+        return self.thread == threading.get_ident()
 
     def work(self, compute: Callable[[], object]) -> None:
         _current.set(self)
+        self.thread = threading.get_ident()
         try:
             self.enter_lane()
             single = self.lane and not self.lane.threaded
@@ -162,6 +174,8 @@ class _Job:
         return max([self.last_wanted, *times])
 
     def check(self) -> None:
+        if self.wanted_until() == math.inf:  # The usual case, which is not worth the lock.
+            return
         with _changed:
             if time.monotonic() - self.wanted_until() >= GRACE_SECONDS:
                 self.forget()  # Under the lock, so that nobody joins a job that is stopping.
