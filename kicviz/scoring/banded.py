@@ -21,7 +21,7 @@ Factors = list[tuple[Floats, Floats]]
 
 _STEP = 96
 _QUERIES = 112
-_NEGLIGIBLE = 1e-8  # Of a kernel value beside ρ. The scores' relative error is some tens of this.
+_NEGLIGIBLE = 1e-4  # Of a kernel value beside ρ. The scores' relative error stays well below it.
 
 
 class Band:

@@ -21,7 +21,7 @@ from kicviz.scoring.solvers.gram import GramSolver
 from kicviz.scoring.solvers.interface import Solver, regulariser_for
 
 _FEW_ROWS = 600  # An eigendecomposition of this size takes next to no time.
-_WIDE_BAND = 600  # From here the plane solver is the quicker, if there are queries.
+_WIDE_BAND = 480  # From here the plane solver is the quicker, if there are queries.
 
 
 @dataclass(frozen=True)
