@@ -1,4 +1,4 @@
-"""How well, and how fast, the method cells finds wrong values. docs/cells.md has the figures.
+"""How well, and how fast, the method cells finds wrong values. docs/accuracy.md has the figures.
 
     python -m benchmarks.cells quality FOLDER --half held-out --seeds 100 110
     python -m benchmarks.cells mistakes FOLDER

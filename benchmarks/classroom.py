@@ -1,10 +1,7 @@
 """Twenty visitors on one server: `python -m benchmarks.classroom [--against CHECKOUT]`.
 
-Each visitor does what a browser does, without the painting, which in a class is not the server's
-work. It holds a Streamlit session and drags a slider, chosen at random. A move is one stop of a
-drag: the visitor waits for a preview of each panel that changes. At the end of a drag it waits for
-the exact frames, and then has the page's script run. All drag at once, without a pause, and keep no
-frames. In the end, the pictures of the first screen must be those that this process computes.
+All drag at once, without a pause. In the end, the pictures of the first screen must be those that
+this process computes.
 """
 
 import argparse
@@ -16,87 +13,27 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, NamedTuple
-from urllib.parse import urlencode
-from urllib.request import urlopen
+from typing import NamedTuple
 
-import numpy as np
 import psutil
-from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.sync.client import ClientConnection, connect
+from websockets.sync.client import connect
 
 from benchmarks.browser import KICVIZ, running
 from benchmarks.common import print_machine, print_table
+from benchmarks.visitor import Visitor
 from kicviz import load_dataset
 from kicviz.engine.maps import MapSettings, make_map
 from kicviz.engine.scene import Scene
 from kicviz.view import frames, settings
 
-# The visitors are shared out among a place's links. The lessons are those with sliders.
+# The visitors are shared out among a place's links. The lessons are those whose sliders were
+# live in the first release too, so that it can be compared.
 PLACES: dict[str, list[dict[str, str]]] = {
     "first screen": [{}],
     "lessons": [
         {"lesson": name} for name in ("level-sets", "ridge", "kernels", "filtering", "sandbox")
     ],
 }
-
-
-class Visitor:
-    """A session, its settings, and the last frame of each of its panels."""
-
-    def __init__(self, url: str, socket: ClientConnection, link: dict[str, str], seed: int) -> None:
-        self._url, self._socket, self._rng = url, socket, np.random.default_rng(seed)
-        self.query = dict(link)
-        self.frames: dict[str, bytes] = {}
-        self.errors: list[str] = []
-        self._view: dict[str, Any] = {}
-        self._run_script()
-        self._fetch(self._view["panels"])
-
-    def drag(self, stops: int) -> int:
-        """Drag by so many stops, or to the slider's end. Return the number of moves."""
-        sliders = self._view["sliders"][:3]  # On the first screen: d, σ and C.
-        slider = sliders[self._rng.integers(len(sliders))]
-        name, steps = slider["name"], slider["steps"]
-        at = steps.index(self._view["state"][name])
-        ways = [way[:stops] for way in (steps[at + 1 :], steps[:at][::-1]) if way]
-        way = ways[self._rng.integers(len(ways))]
-        panels = [panel for panel in self._view["panels"] if name in panel["follows"]]
-        for value in way:
-            self._view["state"][name] = value
-            self._fetch(panels, preview="rough")
-        self._fetch(panels)
-        self.query[name] = f"{way[-1]:.10g}"
-        self._run_script()
-        return len(way)
-
-    def _fetch(self, panels: list[dict[str, Any]], **extra: str) -> None:
-        state = self._view["state"]
-        for panel in panels:
-            query = {"scene": self._view["scene"], "panel": panel["name"], **extra}
-            for name in filter(state.get, [*panel["follows"], "view", "probe"]):
-                query[name] = ",".join(f"{value:.10g}" for value in np.ravel(state[name]))
-            with urlopen(f"{self._url}/_kicviz/frame", json.dumps(query).encode(), 600) as response:
-                self.frames[panel["name"]] = frame = response.read()
-            if frame.startswith(b'{"error"'):
-                self.errors.append(f"{query}: {frame.decode()}")
-
-    def _run_script(self) -> None:
-        request = BackMsg()
-        request.rerun_script.query_string = urlencode(self.query)
-        request.rerun_script.page_name = "learn" if "lesson" in self.query else ""
-        self._socket.send(request.SerializeToString())
-        while True:
-            message = ForwardMsg.FromString(self._socket.recv(600, decode=False))
-            element = message.delta.new_element
-            if element.WhichOneof("type") in ("alert", "exception"):
-                self.errors.append(element.alert.body or element.exception.message)
-            elif '"sliders"' in element.bidi_component.json:
-                given = json.loads(element.bidi_component.json)
-                self._view = given.get("data", given)  # Release 4f40e99 sends the data bare.
-            elif message.WhichOneof("type") == "script_finished":
-                return
 
 
 class _Memory(threading.Thread):

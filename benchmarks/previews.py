@@ -30,14 +30,16 @@ def _digits() -> Dataset:
     return Dataset("digits", "Digits", table.to_numpy(float), tuple(table.columns))
 
 
-_ON_MAP = [("rbf", sigma, C) for sigma, C in ((0.14, 500), (0.14, 20), (0.14, 1e4), (0.3, 500))]
-_ON_FEATURES = [("rbf", 0.25, 5e2), ("rbf", 0.5, 5e2), ("rbf", 1.0, 20.0), ("kic", 0.5, 5e2)]
+# Each lies between knots, so its preview is interpolated.
+_ON_MAP = [("rbf", sigma, C) for sigma, C in ((0.14, 700), (0.14, 20), (0.14, 1e4), (0.3, 200))]
+_ON_FEATURES = [("rbf", sigma, C) for sigma, C in ((0.18, 700), (0.25, 700), (0.5, 200), (1, 20))]
+_SPARSE = [("rbf", 0.04, 200.0), ("rbf", 0.08, 700.0)]
 # Each case's data, whether its map is scored, and its panels with their σ and C.
 CASES: dict[str, tuple[Callable[[], Dataset], bool, list[tuple[str, float, float]]]] = {
-    "mnist": (lambda: load_dataset("mnist"), True, [("rbf", 0.07, 500), *_ON_MAP]),
+    "mnist": (lambda: load_dataset("mnist"), True, [*_SPARSE, *_ON_MAP]),
     "mnist40k": (lambda: load_dataset("mnist40k"), True, _ON_MAP),
     "spiral": (lambda: load_dataset("spiral"), True, _ON_MAP[::3]),
-    "features": (_digits, False, _ON_FEATURES),
+    "features": (_digits, False, [*_ON_FEATURES, ("kic", 0.5, 200)]),
 }
 
 
