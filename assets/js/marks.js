@@ -8,7 +8,6 @@ import { rgb } from "./theme.js";
 
 /** @typedef {{ view: Square, side: number }} Placing */
 /** @typedef {Placing & { xy: Flat, lasso?: Flat, ratio: number, radius: number }} Dots */
-/** @typedef {{ at: number[], weights: Float32Array, score: number, left: number }} Probe */
 
 const TURN = 2 * Math.PI;
 
@@ -107,37 +106,6 @@ export function drawLasso(context, polygon, { view, side, theme }) {
   context.lineWidth = 2;
   context.lineJoin = "round";
   context.stroke();
-}
-
-/**
- * A thread from the probe to each point, as strong as the point's weight: orange adds, violet subtracts.
- * @param {CanvasRenderingContext2D} context
- * @param {Flat} xy
- * @param {Probe} probe
- * @param {Placing & { theme: Theme }} how
- */
-export function drawProbe(context, xy, { at, weights }, { view, side, theme }) {
-  const place = toScreen(view, side);
-  const largest = weights.reduce((most, weight) => Math.max(most, Math.abs(weight)), 0.02);
-  weights.forEach((weight, i) => {
-    const strength = Math.abs(weight) / largest;
-    if (strength < 0.06) return;
-    const point = place(xy[2 * i], xy[2 * i + 1]);
-    context.strokeStyle = context.fillStyle = theme.classes[weight > 0 ? 1 : 3];
-    context.globalAlpha = 0.15 + 0.55 * strength;
-    context.lineWidth = 0.5 + 2.5 * strength;
-    context.beginPath();
-    context.moveTo(...place(at[0], at[1]));
-    context.lineTo(...point);
-    context.stroke();
-    context.globalAlpha = 0.9;
-    context.beginPath();
-    context.arc(...point, 3 + 7 * strength, 0, TURN);
-    context.fill();
-  });
-  context.globalAlpha = 1;
-  drawRings(context, at, { view, side, radius: 6, colour: theme.background, width: 7 });
-  drawRings(context, at, { view, side, radius: 6, colour: theme.ink, width: 3.5 });
 }
 
 /**

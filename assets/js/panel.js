@@ -1,17 +1,16 @@
 // One method's panel: it fetches its own frames and paints them in layers.
 import { Framed } from "./axes.js";
 import { paintColourbar } from "./colourbar.js";
-import { el, format, Layer, surface, write } from "./dom.js";
+import { el, Layer, surface, write } from "./dom.js";
 import { paintField } from "./field.js";
 import { toScreen } from "./geometry.js";
-import { drawLasso, drawProbe, drawRings, paintScores } from "./marks.js";
+import { drawLasso, drawRings, paintScores } from "./marks.js";
 import { Frames, floats, integers, octets } from "./requests.js";
 
 /** @import { Axis } from "./axes.js" */
 /** @import { Points, State } from "./state.js" */
 /** @import { Field } from "./field.js" */
 /** @import { Square } from "./geometry.js" */
-/** @import { Probe } from "./marks.js" */
 /** @import { Answer, Ask } from "./mount.js" */
 /** @import { Theme } from "./theme.js" */
 
@@ -31,7 +30,6 @@ import { Frames, floats, integers, octets } from "./requests.js";
  * @property {string} truth
  * @property {Axis[]} [axes]
  * @property {Float32Array} [levels] Of the drawn points, if they are coloured by score.
- * @property {Probe} [probe]
  */
 
 /**
@@ -41,7 +39,6 @@ import { Frames, floats, integers, octets } from "./requests.js";
  * @property {HTMLCanvasElement} layer The points, painted.
  * @property {State} state
  * @property {number[]} selected Where the selected rows are.
- * @property {boolean} marked Whether the top k and the cut are shown.
  * @property {Theme} theme
  * @property {Square} view
  * @property {number} side
@@ -50,12 +47,11 @@ import { Frames, floats, integers, octets } from "./requests.js";
  */
 
 /** @param {Answer} answer @returns {Frame} */
-function decode({ caption, span, notes, auprc, truth, field, leaders, levels, probe, ...optional }) {
+function decode({ caption, span, notes, auprc, truth, field, leaders, levels, ...optional }) {
   return {
     ...{ caption, span, notes, auprc, truth, ...optional },
     field: { ...field, levels: floats(field.levels) },
     levels: levels && floats(levels),
-    probe: probe && { ...probe, weights: floats(probe.weights) },
     leaders: {
       xy: floats(leaders.xy),
       rows: integers(leaders.rows),
@@ -147,22 +143,17 @@ export class Panel {
     context.globalAlpha = this.error ? 0.15 : 1;
     context.drawImage(levels ? this.#scores.canvas : stage.layer, 0, 0);
     context.globalAlpha = 1;
-    if (frame && stage.marked) context.drawImage(this.#line, 0, 0);
+    if (frame) context.drawImage(this.#line, 0, 0);
 
     context.scale(pixels / side, pixels / side);
     const radius = Math.max(stage.radius + 1.6, side / 130);
-    if (top && stage.marked) {
-      drawRings(context, top.xy, { view, side, radius, colour: theme.ink, width: 1.5 });
-    }
-    if (frame?.probe) drawProbe(context, stage.points.xy, frame.probe, stage);
+    if (top) drawRings(context, top.xy, { view, side, radius, colour: theme.ink, width: 1.5 });
     if (state.lasso?.length) drawLasso(context, state.lasso, stage);
     const halo = { view, side, radius: radius + 4, colour: theme.selected, width: 3 };
     drawRings(context, stage.selected, halo);
 
     this.bar.style.visibility = frame ? "" : "hidden";
-    if (!top) return;
-    const cut = stage.marked ? top.cut : NaN;
-    paintColourbar(this.bar, { span, cut, given: frame.ticks }, stage);
+    if (top) paintColourbar(this.bar, { span, cut: top.cut, given: frame.ticks }, stage);
   }
 
   /** @param {Stage} stage */
@@ -178,9 +169,7 @@ export class Panel {
     this.canvas.setAttribute("aria-label", `Level sets and top ${state.k} of ${spec.label}`);
 
     let figures = "";
-    if (frame?.probe) {
-      figures = `Left over φ = ${format(frame.probe.left, 2)} · score ${format(frame.probe.score)}`;
-    } else if (frame?.leaders.known) {
+    if (frame?.leaders.known) {
       const top = topOf(frame, state.k);
       const found = frame.leaders.known.subarray(0, top.rows.length).reduce((a, b) => a + b, 0);
       const precision = (found / top.rows.length).toFixed(2);
