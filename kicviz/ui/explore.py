@@ -13,6 +13,7 @@ from kicviz.scoring.parameters import PARAMETERS
 from kicviz.ui import toolbar, url
 from kicviz.ui.best_views import show_best_views
 from kicviz.ui.explorer import show_panels, show_settling
+from kicviz.ui.introduction import introduction, show_ways_on
 from kicviz.ui.meanwhile import Meanwhile
 from kicviz.ui.opening import open_dataset, open_scene, scores_on_map, shared_query
 from kicviz.ui.tabs import show_tabs
@@ -38,6 +39,9 @@ def show_explore() -> None:
 
 def _show(meanwhile: Meanwhile) -> None:
     query = shared_query()
+    with st.container(key="introduction", horizontal=True, vertical_alignment="center"):
+        first_line = st.container(key="first_line")
+        show_ways_on()
     bar = st.container(key="toolbar", horizontal=True, vertical_alignment="bottom")
     with bar:
         name = toolbar.choose_data(query)
@@ -70,10 +74,11 @@ def _show(meanwhile: Meanwhile) -> None:
         if suggestion := st.session_state.pop("suggestion", None):
             st.toast(suggestion)
 
+    first_line.markdown(introduction(scene, panels))
     if scene.draft:
         show_settling(scene, query)
         st.caption(
-            "The scores are of the map, so they come when it is still."
+            "The scores will appear when the map is finished."
             if scene.on_map
             else "The scores below are of all features, and do not depend on the map."
         )

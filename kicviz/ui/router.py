@@ -14,6 +14,7 @@ from kicviz.ui.uploads import take_key
 st.set_page_config(layout="wide", page_icon=str(ASSETS / "icon.svg"))
 st.logo(str(ASSETS / "logo.svg"))
 st.html(ASSETS / "css" / "app.css")
+st.html(ASSETS / "css" / "pages.css")
 
 page = current_page()
 st.set_page_config(page_title=f"{page.title} · kicviz")
