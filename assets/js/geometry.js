@@ -61,6 +61,22 @@ export function inside(polygon, x, y) {
 }
 
 /**
+ * The view that keeps the map under two fingers. They are given in CSS pixels, as x, y, x, y.
+ * @param {Square} view when they were at `from`
+ * @param {number} side
+ * @param {number[]} from
+ * @param {number[]} to
+ * @param {Square} home
+ */
+export function pinched(view, side, from, to, home) {
+  const [before, after] = [from, to].map(([a, b, c, d]) => Math.max(Math.hypot(c - a, d - b), 1));
+  const [, , radius] = zoomed(view, before / after, view, home);
+  const [x, y] = toMap(view, side, (from[0] + from[2]) / 2, (from[1] + from[3]) / 2);
+  const [right, up] = toMap([0, 0, radius], side, (to[0] + to[2]) / 2, (to[1] + to[3]) / 2);
+  return [x - right, y - up, radius];
+}
+
+/**
  * The view scaled by `factor` about a point, as far as the limits round `home` allow.
  * @param {Square} view
  * @param {number} factor

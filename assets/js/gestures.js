@@ -1,21 +1,24 @@
-// What the pointer and the keys do on a panel.
-import { nearest, tidy, toMap } from "./geometry.js";
+// What the pointer, fingers and keys do on a panel. One finger is left to scroll the page.
+import { nearest, pinched, tidy, toMap } from "./geometry.js";
 
 /** @import Explorer from "./explorer.js" */
 /** @import { Panel } from "./panel.js" */
 
 /**
  * What a press starts. It hears of each move, in map coordinates, or else of the click.
- * @typedef {{ drag?(at: number[]): void, click?(): unknown }} Gesture
+ * @typedef {{ drag?(at: number[]): void, click?(): unknown, end?(): void }} Gesture
  */
 
-const CLICK_PIXELS = 4;
-const REACH_PIXELS = 10;
+const CLICK_PIXELS = { mouse: 4, finger: 12 };
+const REACH_PIXELS = { mouse: 10, finger: 20 };
 const MOST_CORNERS = 40;
 const MOST_CLICKED = 200;
 const FEWEST_PLACED = 3;
 /** @type {Record<string, number[]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+
+/** @param {PointerEvent} event */
+const kindOf = (event) => (event.pointerType === "mouse" ? "mouse" : "finger");
 
 /** @param {Explorer} explorer @param {number[]} start @returns {Gesture} */
 function pan(explorer, start) {
@@ -82,12 +85,43 @@ function edit(explorer, start, reach) {
   return { drag, click: () => removable && explorer.move({ points: points.toSpliced(index, 2) }) };
 }
 
+/**
+ * Two fingers zoom and pan. Touch events are used because only they can keep a browser from
+ * taking the gesture for itself.
+ * @param {HTMLCanvasElement} canvas
+ * @param {Explorer} explorer
+ */
+function listenForPinches(canvas, explorer) {
+  /** @type {{ view: number[], from: number[] } | null} */
+  let pinch = null;
+
+  /** @param {TouchEvent} event */
+  function follow(event) {
+    if (event.targetTouches.length !== 2 || !explorer.points) {
+      if (pinch) explorer.settle();
+      pinch = null;
+      return;
+    }
+    if (!pinch && !event.cancelable) return; // The first finger is scrolling the page already.
+    if (event.cancelable) event.preventDefault();
+    const { left, top, width } = canvas.getBoundingClientRect();
+    const to = Array.from(event.targetTouches).flatMap((at) => [at.clientX - left, at.clientY - top]);
+    if (pinch) explorer.look(pinched(pinch.view, width, pinch.from, to, explorer.data.home));
+    else pinch = { view: explorer.view, from: to };
+  }
+
+  for (const type of /** @type {const} */ (["touchstart", "touchmove", "touchend", "touchcancel"])) {
+    canvas.addEventListener(type, follow, { passive: false });
+  }
+}
+
 /** @param {Panel} panel @param {Explorer} explorer */
 export function listen(panel, explorer) {
   const { canvas } = panel;
   /** @param {MouseEvent} event */
   const place = (event) => toMap(explorer.view, canvas.clientWidth, event.offsetX, event.offsetY);
-  const reach = () => (2 * REACH_PIXELS * explorer.view[2]) / canvas.clientWidth;
+  /** @param {PointerEvent} event */
+  const reach = (event) => (2 * REACH_PIXELS[kindOf(event)] * explorer.view[2]) / canvas.clientWidth;
   const canMove = () => ["select", "look"].includes(explorer.data.mode);
   /** @type {{ gesture: Gesture, x: number, y: number, dragged: boolean } | null} */
   let press = null;
@@ -97,21 +131,28 @@ export function listen(panel, explorer) {
     const { mode } = explorer.data;
     const start = place(event);
     if (mode === "probe") return probe(explorer, start);
-    if (mode === "edit") return edit(explorer, start, reach());
-    if (mode === "look") return pan(explorer, start);
-    const gesture = (event.shiftKey || explorer.tools.lassoing ? lasso : pan)(explorer, start);
-    return { ...gesture, click: () => select(explorer, panel, start, reach(), event.shiftKey) };
+    if (mode === "edit") return edit(explorer, start, reach(event));
+    const byMouse = kindOf(event) === "mouse";
+    const panning = byMouse ? pan(explorer, start) : {};
+    if (mode === "look") return panning;
+    const click = () => select(explorer, panel, start, reach(event), event.shiftKey);
+    if (!event.shiftKey && !explorer.tools.lassoing) return { ...panning, click };
+    // A finger cannot scroll the page while it has the lasso, so it gets one loop at a time.
+    return { ...lasso(explorer, start), click, end: () => byMouse || explorer.tools.setLasso(false) };
   }
 
   canvas.addEventListener("pointerdown", (event) => {
-    if (event.button !== 0 || !explorer.points) return;
+    press = null; // A second finger makes a pinch of it.
+    if (event.button !== 0 || !event.isPrimary || !explorer.points) return;
     canvas.setPointerCapture(event.pointerId);
     explorer.stopSweeps();
     press = { gesture: begin(event), x: event.clientX, y: event.clientY, dragged: false };
   });
   canvas.addEventListener("pointermove", (event) => {
-    if (!press) return explorer.hover(explorer.rowAt(panel, place(event), reach()), event);
-    press.dragged ||= Math.hypot(event.clientX - press.x, event.clientY - press.y) > CLICK_PIXELS;
+    if (!press && event.pointerType === "touch") return;
+    if (!press) return explorer.hover(explorer.rowAt(panel, place(event), reach(event)), event);
+    const moved = Math.hypot(event.clientX - press.x, event.clientY - press.y);
+    press.dragged ||= moved > CLICK_PIXELS[kindOf(event)];
     if (!press.dragged) return;
     explorer.hover(null);
     press.gesture.drag?.(place(event));
@@ -120,11 +161,13 @@ export function listen(panel, explorer) {
     canvas.addEventListener(type, () => {
       if (!press) return;
       if (!press.dragged && type === "pointerup") press.gesture.click?.();
+      press.gesture.end?.();
       press = null;
       explorer.settle();
     });
   }
   canvas.addEventListener("pointerleave", () => explorer.hover(null));
+  listenForPinches(canvas, explorer);
 
   // The panels fill the window, so a plain wheel is left to scroll the page. A pinch sets ctrlKey.
   canvas.addEventListener("wheel", (event) => {

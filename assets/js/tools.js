@@ -23,13 +23,11 @@ export class Tools {
     this.colour = el("select", { onchange: recolour });
     this.chooser = el("label", {}, "Colour by ", this.colour);
     this.items = el("div");
+    this.touchHint = el("span", { class: "touch-hint" }, "Tap a dot to select it · Two fingers zoom and pan");
     this.legend = el("div", { class: "legend" }, this.chooser, this.items);
-    this.lasso = button("Lasso", "Lasso", () => {
-      this.lassoing = !this.lassoing;
-      this.lasso.setAttribute("aria-pressed", String(this.lassoing));
-    });
-    this.lasso.title = "Draw round rows to select them. Shift and drag does the same.";
-    this.lasso.setAttribute("aria-pressed", "false");
+    this.lasso = button("Lasso", "Lasso", () => this.setLasso(!this.lassoing));
+    this.lasso.title = "Draw around rows to select them. Shift and drag does the same.";
+    this.setLasso(false);
     this.reset = button("Reset view", "Reset view", () => explorer.zoom(null));
     this.hint = el("span", { class: "hint" }, "Drag to pan · Ctrl + scroll to zoom");
     this.why = el(
@@ -47,7 +45,13 @@ export class Tools {
       button("Zoom in", "+", () => explorer.zoom(0.5)),
       this.reset,
     );
-    this.element = el("div", { class: "tools" }, this.legend, this.buttons);
+    this.element = el("div", { class: "tools" }, this.legend, this.touchHint, this.buttons);
+  }
+
+  /** Whether a drag draws a lasso. @param {boolean} on */
+  setLasso(on) {
+    this.lassoing = on;
+    this.lasso.setAttribute("aria-pressed", String(on));
   }
 
   /** @param {Stage} stage */
@@ -55,7 +59,7 @@ export class Tools {
     const { mode, onMap, colours } = this.explorer.data;
     this.why.hidden = !this.explorer.host.reveal || !(state.rows?.length || state.lasso?.length);
     this.hint.hidden = !this.why.hidden || mode !== "select";
-    this.lasso.hidden = mode !== "select";
+    this.lasso.hidden = this.touchHint.hidden = mode !== "select";
     this.buttons.hidden = mode === "look" ? !state.view.length : mode !== "select";
     this.reset.disabled = !state.view.length;
     this.chooser.hidden = mode !== "select";
@@ -76,7 +80,11 @@ export class Tools {
     }
     if (marked) entries.push(["ring", theme.ink, `top ${state.k}`]);
     if (marked)
-      entries.push(["line", theme.cut, onMap ? "cut at the k-th highest score" : "round the ordinary rows"]);
+      entries.push([
+        "line",
+        theme.cut,
+        onMap ? "level of the k-th highest score" : "boundary of the ordinary rows",
+      ]);
     if (same(entries, this.entries)) return;
     this.entries = entries;
     this.items.replaceChildren(...legendItems(entries));

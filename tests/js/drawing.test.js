@@ -4,7 +4,7 @@ import { shortened } from "../../assets/js/axes.js";
 import { labels, ticks } from "../../assets/js/colourbar.js";
 import { format } from "../../assets/js/dom.js";
 import { contourPixels } from "../../assets/js/field.js";
-import { inside, nearest, tidy, toMap, toScreen, zoomed } from "../../assets/js/geometry.js";
+import { inside, nearest, pinched, tidy, toMap, toScreen, zoomed } from "../../assets/js/geometry.js";
 import { flow } from "../../assets/js/picture.js";
 
 test("the screen's y runs down, and the way back finds the same point", () => {
@@ -19,6 +19,17 @@ test("zooming keeps the point under the pointer still, within limits", () => {
     [1e-9, 1e9].map((factor) => zoomed(home, factor, [0, 0], home)[2]),
     [0.002, 32],
   );
+});
+
+test("a pinch keeps the map under both fingers", () => {
+  const [view, from, to] = [
+    [1, 1, 2],
+    [100, 100, 200, 200],
+    [50, 150, 250, 350],
+  ];
+  const after = pinched(view, 400, from, to, view);
+  assert.deepEqual(toMap(after, 400, 50, 150), toMap(view, 400, 100, 100));
+  assert.deepEqual(toMap(after, 400, 250, 350), toMap(view, 400, 200, 200));
 });
 
 test("a closer view keeps more decimals", () => {
