@@ -33,7 +33,7 @@ export default class Pairs {
     const { legend } = pictures[0];
     /** @type {Entry[]} */
     const entries = [["title", "", legend.title], ...groupEntries(legend), ["ring", theme.ink, `top ${k}`]];
-    entries.push(["line", theme.cut, "round the other rows"]);
+    entries.push(["line", theme.cut, "boundary of the other rows"]);
     const items = legendItems(entries.filter((entry) => entry[2]));
     this.root.replaceChildren(
       el("div", { class: "tiles" }, ...tiles),

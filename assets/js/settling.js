@@ -37,7 +37,7 @@ export default class Settling {
     this.bar = el("progress", { max: 1, "aria-label": "The map" });
     this.grid = el("div", { class: "panels" });
     this.legend = el("div", { class: "legend" });
-    const hint = el("span", {}, "The sliders and the level sets come when it is still.");
+    const hint = el("span", {}, "The sliders and level sets will appear when it is finished.");
     const header = el("header", {}, this.status, this.bar, hint);
     root.append(header, this.grid, el("div", { class: "tools" }, this.legend));
     this.#requests = new Latest(host.ask, "draft", (answer) => this.#receive(answer));

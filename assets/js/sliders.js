@@ -119,7 +119,7 @@ export class Slider {
     this.playing = playing;
     const label = `${playing ? "Pause" : "Play"} ${this.spec.label}`;
     this.play.setAttribute("aria-label", label);
-    this.play.title = playing ? "Pause" : "Sweep this setting";
+    this.play.title = playing ? "Pause" : "Play through this setting's values";
     this.play.classList.toggle("playing", playing);
   }
 }

@@ -122,7 +122,7 @@ function table({ similar, omitted }, lines) {
     if (!blank)
       return el("td", { title: text, class: text.length > LONG ? "wraps" : "" }, el("span", {}, text));
     const shown = text.trim() ? `${text} (blank)` : "blank";
-    return el("td", { class: "blank", title: `${shown}: it is never the reason` }, shown);
+    return el("td", { class: "blank", title: `${shown}: a blank is never the reason for a flag` }, shown);
   };
   /** @param {Line} line */
   const line = ({ name, part, texts, blanks }) =>
@@ -162,7 +162,7 @@ function images({ image, usual, difference, similar }) {
       { class: "compared" },
       figure(image, "This image"),
       figure(usual, "The average of the images below"),
-      figure(difference, "Red is ink that they lack, and blue is ink that it lacks", "coloured"),
+      figure(difference, "Red: only in this image. Blue: only in the similar images", "coloured"),
     ),
     el("h4", {}, "Similar ordinary images"),
     el("div", { class: "others" }, ...others),

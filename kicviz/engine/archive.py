@@ -142,4 +142,4 @@ def _own_class(name: str) -> type:
         found = getattr(importlib.import_module(module), attribute)
         if isinstance(found, type) and found.__module__ == module:
             return found
-    raise ValueError(f"{name} is no part of a detector")
+    raise ValueError(f"{name} is not part of a detector")

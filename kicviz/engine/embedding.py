@@ -86,12 +86,12 @@ def embed(
     used = float(min(perplexity, (n - 1) // 3))
     if used < perplexity:
         notes.append(
-            f"Perplexity is {used:g}, not {perplexity:g}: the most {n} different rows allow."
+            f"Perplexity is {used:g}, not {perplexity:g}: there are only {n} distinct rows."
         )
     if n > TSNE_ROWS:
         notes.append(
-            f"The t-SNE is of {TSNE_ROWS:,} rows: a random sample, and the rows least like it. "
-            "Each other row is placed among the most similar of those."
+            f"The t-SNE uses {TSNE_ROWS:,} rows: a random sample, and the rows farthest from it. "
+            "Every other row is placed near the most similar of those."
         )
     if not are_exact(min(n, TSNE_ROWS), p):
         notes.append("The map's neighbours come from an approximate search.")

@@ -53,7 +53,7 @@ def fault(judged: Judged, index: int) -> Fault:
     """The first picture in which the row is outside the line, or else the closest to that."""
     row = int(judged.rows[index])
     if row < 0:
-        raise KicvizError("This row has no picture: the Data page's choices leave it out.")
+        raise KicvizError("This row has no picture: the settings on the Data page exclude it.")
     (reason,) = judged.reasons(np.array([index]))
     tried = []
     for x, y in _candidates(judged, index, reason):

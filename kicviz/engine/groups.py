@@ -15,7 +15,7 @@ MOST_GROUPS = 6
 
 _FEWEST = 2
 _SLIPS = {
-    "decimal": "looks out by a factor of ten or more",
+    "decimal": "seems off by a factor of ten or more",
     "sign": "seems to have the wrong sign",
     "misspelt": "looks misspelt",
     "unseen": "is a category that was never seen",

@@ -62,14 +62,14 @@ class Ranking:
         tied = self._tied_with(self.order[k - 1])[self.order]
         if tied[k:].any():
             return (
-                f"{tied.sum():,} rows tie at the cut; the top {k:,} holds an arbitrary "
+                f"{tied.sum():,} rows tie at rank {k:,}; the top {k:,} includes an arbitrary "
                 f"{tied[:k].sum():,} of them."
             )
         beside = self.order[k - 1 : k + 1]
         if np.isin(beside, self.remote).all() and np.isclose(*self.scores[beside]):
             return (
-                f"{len(self.remote):,} rows tie at the cut, beyond the kernel's reach; "
-                f"the top {k:,} holds those that lie farthest out."
+                f"{len(self.remote):,} rows tie at the highest possible score; "
+                f"the top {k:,} includes those that lie farthest out."
             )
         return None
 

@@ -124,15 +124,15 @@ class Scene:
         if not self.on_map:
             notes.insert(
                 0,
-                "The level sets are KIC-RBF's on these two columns, fitted without the top k."
+                "The level sets come from KIC-RBF on these two columns, without the top k."
                 if self.map.paired
-                else "The level sets are the scores, smoothed over the map; empty space is high.",
+                else "The shading is the scores, smoothed over the map. Empty areas score high.",
             )
         if len(self.drawn) < len(self.mapped):
             notes.append(
-                f"Every row is scored, and a lasso takes every row inside it. The top k and a "
-                f"random {MOST_DRAWN:,} of {len(self.mapped):,} rows are drawn. Zoom in to see the "
-                "others, which are grey if the colour is the score."
+                f"The top k and a random {MOST_DRAWN:,} of {len(self.mapped):,} rows are drawn. "
+                "Every row is scored and can be selected with the lasso. Zoom in to see the "
+                "others, which are grey when colouring by score."
             )
         return tuple(notes)
 

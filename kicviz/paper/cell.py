@@ -65,15 +65,15 @@ class Cell:
         miss = ""
         if self.missed and self.published:
             miss = (
-                f"A miss: {self.difference:+.3f} from the paper, where "
-                f"{self.published.tolerance:g} is allowed."
+                f"Differs from the paper by {self.difference:+.3f}; the tolerance is "
+                f"{self.published.tolerance:g}."
             )
         return tuple(filter(None, (self.caveat, miss, *self.notes)))
 
 
 MARKS = {
     "*": "not comparable with the paper",
-    "!": "misses the paper's value",
+    "!": "differs from the paper's value",
     "-": "no result",
 }
 

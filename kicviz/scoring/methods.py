@@ -63,7 +63,7 @@ METHODS = {
         Method(
             "kic",
             "KIC",
-            "A regularised lower bound on IC that also works with many features.",
+            "Kernel IC: a regularised form of IC that also works with many features.",
             lambda p: KernelInverseChristoffel(),
             keeps_rows=True,
         ),

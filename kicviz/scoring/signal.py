@@ -43,7 +43,7 @@ def no_signal(scores: Floats, rho: float, sigma: float | None) -> str | None:
         isolated = (np.abs(scores * (copies + rho) / n - 1) <= TIE) & (copies <= n / 2)
         if isolated.mean() > 0.5:
             return (
-                f"σ = {sigma:.3g} is so small that {isolated.mean():.0%} of the rows see no "
+                f"σ = {sigma:.3g} is so small that {isolated.mean():.0%} of the rows have no "
                 "neighbour and tie, so the scores carry no signal. Raise sigma."
             )
     return all_alike(scores)

@@ -71,7 +71,7 @@ def _show_table(cells: Sequence[Cell], chosen: Cell) -> None:
     figure = heat_map(cells, chosen, differences=view == "difference")
     show_chart(figure, key=key, on_select=partial(_choose, key), selection_mode="points")
     reading = (
-        "Ours is in bold, with the paper's below."
+        "Our result is in bold, with the paper's below it."
         if view == "auprc"
         else "Ours minus the paper's: blue is higher, orange lower."
     )
@@ -177,22 +177,19 @@ def _rounded(auprc: float | None) -> str:
 def _show_summaries(cells: Sequence[Cell]) -> None:
     st.markdown("##### Summaries")
     st.caption(
-        "RMSD is the root mean square gap to each set's best method. For it and for rank, "
-        "lower is better."
+        "RMSD is the root mean square gap to each set's best method. Lower ranks and lower RMSDs "
+        "are better."
     )
     beside, alone = st.tabs(["Beside the paper", "All methods, all sets"])
     ours, theirs = compare.summary_beside_paper(cells)
     with beside:
         st.table(_labelled(compare.format_summary(ours, theirs)))
-        st.caption(
-            "Both sides are worked out from the same cells: the paper's nine methods, less every "
-            f"cell marked \\*. {compare.agreement(cells)}"
-        )
+        st.caption(f"Both sides leave out the cells marked \\*. {compare.agreement(cells)}")
     with alone:
         st.table(_labelled(compare.format_summary(compare.own_summary(cells))))
         st.caption(
-            "These count the cells marked \\* and the methods that the paper did not run, so they "
-            "cannot be compared with the paper's."
+            "These include the cells marked \\* and the methods that the paper did not run, so "
+            "they cannot be compared with the paper's."
         )
     st.download_button(
         "Download the table",

@@ -48,11 +48,11 @@ def show_best_views(scene: Scene, panels: Sequence[Panel], query: Query) -> None
             colour = settings.read_colour(scene, query)
             views = best_views(scene.scored_key, scene.dataset, top, colour)
     except KicvizError as error:
-        st.info(literal(f"{label} has no top k here. {error}"))
+        st.info(literal(f"{label} could not score the rows. {error}"))
         return
     summary.markdown(
         f"Together these show **{views['together']:,} of the top {len(top):,}** by {label} on "
-        "all features. Click one to make it the axes."
+        "all features. Click one to use its columns as the axes."
     )
     mount("pairs", views, key="best_views", on_event=choose)
-    st.caption("The level sets are KIC-RBF's on the two columns, fitted without the ringed rows.")
+    st.caption("The level sets come from KIC-RBF on the two columns, without the circled rows.")

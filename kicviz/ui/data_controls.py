@@ -116,9 +116,9 @@ def choose_columns(upload: Upload) -> list[str]:
     names = upload.contents.table.names
     st.markdown(
         "**Columns**",
-        help="Features make the map, and every method scores them. Review also checks categories "
-        "and dates, the colour among them. An outlier label marks known outliers, to measure the "
-        "scores against.",
+        help="Every method scores the features, and the map is made from them. Review also checks "
+        "categories and dates, including the colour column. An outlier label marks known outliers, "
+        "so that the methods' accuracy can be measured.",
     )
     if len(names) <= _COLUMNS_SHOWN:
         return names
@@ -173,7 +173,7 @@ def show_preparation(upload: Upload, in_view: list[str]) -> None:
             list(_MISSING),
             format_func=_MISSING.__getitem__,
             required=True,
-            help="Review leaves a blank as it is. Explore's other methods fill in the median.",
+            help="Review and Auto handle blanks directly. Other methods fill in the median.",
             **_bound(upload, "missing", choices.missing),
         )
         st.multiselect(

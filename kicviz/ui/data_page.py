@@ -19,8 +19,8 @@ from kicviz.ui.uploads import forget_upload, held_upload, show_absence, show_ref
 
 _PREVIEW_ROWS = 200
 _FORGET = (
-    "Take the file, and all that was computed from it, out of the server's memory. Otherwise it is "
-    f"kept for this browser until {HOURS_KEPT} hours after your last visit."
+    "Remove the file and its results from the server's memory now, instead of "
+    f"{HOURS_KEPT} hours after your last visit."
 )
 
 
@@ -49,18 +49,17 @@ def _set_replacing(owner: str) -> None:
 def _welcome(last: Upload | None) -> None:
     """The visitor's last file stays until another has been taken."""
     with st.container(width=760):
-        heading("Your data", "Find the odd rows of a table, see why they are odd, and export them.")
+        heading("Your data", "Find wrong values and unusual rows in your own table.")
         if last:
             back = f"Back to {literal(last.name)}"
             st.button(back, icon=":material/arrow_back:", on_click=_set_replacing, args=("",))
         show_absence()
         show_uploader()
         st.markdown(
-            "- **As you saved it.** Semicolons, decimal commas, currency signs, titles and gaps "
-            "are fine. Whatever is assumed is shown, and you can change it.\n"
-            "- **Only yours.** Only this browser can reach the file. It is never written to disk, "
-            f"and leaves the server's memory {HOURS_KEPT} hours after your last visit, or when you "
-            "say so."
+            "- **No cleaning needed.** Semicolons, decimal commas, currency signs, titles and "
+            "blanks are fine. You can see and change how the file is read.\n"
+            "- **Private.** Only this browser can open the file. It is never written to disk, and "
+            f"is removed from the server's memory {HOURS_KEPT} hours after your last visit."
         )
 
 

@@ -43,10 +43,10 @@ def show_leaders(fits: Sequence[Fit], k: int, selection: Ints) -> None:
             for column, fit in zip(columns, fits[start:], strict=False):
                 with column:
                     _show_table(fit, tops[fit.panel.label])
-        st.caption("Tick a row to see why it is there.")
+        st.caption("Tick a row to see why it scores so high.")
     if len(fits) > _MOST_IN_WORDS:
         shared = {a: {b: _shared(tops[a], tops[b]) for b in tops} for a in tops}
-        st.caption(f"Rows that two methods' top {k:,} share")
+        st.caption(f"Rows that are in the top {k:,} of both methods")
         st.table(pd.DataFrame(shared), border="horizontal", width="content")
 
 
@@ -77,7 +77,7 @@ def _agreement(tops: dict[str, Ints], common: int) -> str:
     text = f"**{common:,} of {k:,}** rows are in every method's top {k:,}."
     if len(tops) == _MOST_IN_WORDS:
         pairs = (f"{a} and {b} {_shared(tops[a], tops[b]):,}" for a, b in combinations(tops, 2))
-        text += f" Shared by pairs: {'; '.join(pairs)}."
+        text += f" In common: {'; '.join(pairs)}."
     return text
 
 

@@ -33,7 +33,7 @@ def offer_detector(upload: Upload) -> None:
     try:
         _receive(upload, file.name, file.getvalue())
     except KicvizError as error:
-        st.session_state["refusal"] = f"{file.name} was not taken. {error}"
+        st.session_state["refusal"] = f"{file.name} could not be used. {error}"
     drop_uploaded_file(file.file_id)
     st.session_state["detectors_taken"] = number + 1
     st.rerun()

@@ -53,9 +53,9 @@ class Sheet:
                 "picture": self._picture(self.cells[at]) if at in self.cells else None,
             }
 
-        picture = "Level sets, with the cut of the" if scene.on_map else "Scores, with the"
+        red = "are outside the red line" if scene.on_map else "are in red"
         st.markdown(
-            f"**Click a picture to explore it.** {picture} top {self.k:,} in red. "
+            f"**Click a picture to explore it.** The top {self.k:,} {red}. "
             f"{CURRENT} marks your current settings."
         )
         data = {
@@ -79,8 +79,8 @@ class Sheet:
         swept, n = len(self.plan.indices), len(self.plan.scene.rows)
         if swept < n:
             notes.append(
-                f"The sweep uses a random {swept:,} of {n:,} rows. All of them lie closer "
-                "together, so in Explore a smaller σ may work."
+                f"The sweep uses a random {swept:,} of {n:,} rows. The full data is denser, so "
+                "a smaller σ may work in Explore."
             )
         return notes
 

@@ -76,7 +76,7 @@ class Store:
             room = self.budget - self.used + (old.size if old else 0)
         if size > room:
             advice = (
-                "Try again when someone has let go of theirs, or start"
+                "Try again when another file has been removed, or start"
                 if size <= self.budget
                 else "Start"
             )

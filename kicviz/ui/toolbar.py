@@ -46,8 +46,8 @@ def choose_target(dataset: Dataset, query: Query) -> None:
         required=True,
         disabled=not has_two_targets(dataset, query),
         help="**The map** scores the two coordinates that you see. Its level sets are exact, but "
-        "an outlier on a map need not be one in the data. **All features** finds the real "
-        "outliers, and each panel says how well its picture shows them.",
+        "an outlier on a map need not be one in the data. **All features** scores the data "
+        "itself. Its level sets are approximate, and each panel says how many outliers they show.",
         **url.bind(
             "on",
             "map" if scores_on_map(dataset, query) else "features",
@@ -87,7 +87,12 @@ def choose_axes(dataset: Dataset, query: Query) -> None:
         elif projected and kind == "tsne":
             perplexity = current.perplexity or default_perplexity(dataset)
             for name, value, limits, advice in (
-                ("perplexity", perplexity, settings.PERPLEXITIES, "Neighbours that count"),
+                (
+                    "perplexity",
+                    perplexity,
+                    settings.PERPLEXITIES,
+                    "Roughly how many neighbours a row has",
+                ),
                 ("seed", current.seed, settings.SEEDS, "Another seed gives another layout"),
             ):
                 bound = url.bind(name, int(value), _remap(name))

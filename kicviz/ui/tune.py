@@ -122,8 +122,8 @@ def _choose_sweep(swept: str, keep: float) -> None:
         sorted({*PARAMETERS["keep"].steps, keep}, reverse=True),
         format_func=lambda share: "None" if share == 1 else f"Keep {100 * share:g}%",
         width=140,
-        help="Fit each cell again on this share of the rows, those that scored lowest. It stops a "
-        "clump of outliers from vouching for itself, and takes longer.",
+        help="Drop the highest-scoring rows and fit again. This finds clusters of outliers, which "
+        "otherwise make each other look normal. It takes longer.",
         **url.bind("keep", keep, lambda share: url.update(keep=_in_link(share), sweep=swept)),
     )
 
@@ -175,13 +175,13 @@ def _show_suggestion(scene: Scene, suggestion: Suggestion, on_sheet: bool) -> No
     st.markdown(f"{SUGGESTED} Suggested without labels: **{label}**, {listed}.", width="content")
     if not on_sheet:
         link = {"sweep": _sweep_of(suggestion), "keep": _in_link(suggestion.sliders["keep"])}
-        st.button("Show its sweep", on_click=lambda: url.update(**link))
+        st.button("Show these settings", on_click=lambda: url.update(**link))
 
 
 def _show_figures(sheet: Sheet, result: Sweep) -> tuple[int, int] | None:
     """Returns the best cell, if there are labels to tell."""
     if (result.void != "").all():
-        st.warning("No setting in this sweep gives scores that carry a signal.")
+        st.warning("None of these settings gives scores that can rank the rows.")
     elif sheet.plan.labels is None:
         _show_stability(sheet, result)
     else:
@@ -199,30 +199,31 @@ def _show_cells(sheet: Sheet, cells: Floats, key: str, **options: Any) -> None:
 def _show_accuracy(sheet: Sheet, result: Sweep, labels: Bools) -> tuple[int, int]:
     cells, choice = tuning.auprcs(result, labels), tuning.choose(result, labels)
     st.markdown(
-        f"**AUPRC** against {labels.sum():,} known outliers. Chance is {labels.mean():.3f}."
+        f"**Accuracy (AUPRC)** on {labels.sum():,} known outliers. A perfect ranking gets 1, and a "
+        f"random one {labels.mean():.3f}."
     )
     span = min(labels.mean(), np.nanmin(cells)), np.nanmax(cells)
     _show_cells(sheet, cells, "auprc", style=".3f", span=span, height=330, best=choice.cell)
     left, right = st.columns(2)
-    left.metric("Best cell", f"{cells[choice.cell]:.3f}")
+    left.metric("Best settings", f"{cells[choice.cell]:.3f}")
     if choice.held_out is None:
-        st.caption("The best cell flatters, and one known outlier is too few to say by how much.")
+        st.caption("This is optimistic, and one known outlier is too few to say by how much.")
     else:
-        right.metric("On rows that did not choose it", f"{choice.held_out:.3f}")
+        right.metric("On held-out rows", f"{choice.held_out:.3f}")
         st.caption(
-            "The best cell flatters, since the same labels chose it and marked it. For the second "
-            "figure, half of the rows choose a cell and the other half mark it: the mean of "
-            f"{tuning.SPLITS} splits, with a standard deviation of {choice.spread:.3f}."
+            "The first figure is optimistic, because the same labels choose the settings and test "
+            "them. The second chooses on half of the rows and tests on the other half (mean of "
+            f"{tuning.SPLITS} splits, standard deviation {choice.spread:.3f})."
         )
     return choice.cell
 
 
 def _show_stability(sheet: Sheet, result: Sweep) -> None:
     k = sheet.k
-    st.markdown(f"**Resampling.** How much of the top {k:,} survives a fit on half of the rows.")
+    st.markdown(f"**Resampling.** How much of the top {k:,} is also found with half of the rows.")
     cells = tuning.stability_under_resampling(result, k)
     _show_cells(sheet, cells, "resampling", style=".0%", span=(0, 1), height=240)
-    st.markdown(f"**Neighbouring settings.** How much of the top {k:,} the next cells share.")
+    st.markdown(f"**Neighbouring settings.** How much of the top {k:,} they also find.")
     cells = tuning.stability_across_settings(result, k)
     _show_cells(sheet, cells, "neighbours", style=".0%", span=(0, 1), height=240)
-    st.caption("Without labels, look for a stable region. Stable need not mean right.")
+    st.caption("Prefer settings where both are high. A stable result can still be wrong.")

@@ -93,7 +93,7 @@ def _follow_link(upload: Upload) -> None:
     if wanted in (Choices(), upload.choices):
         return
     if hash(wanted) in upload.visitor.old_links:
-        st.toast("This link has earlier choices about the file. Your latest ones are kept.")
+        st.toast("This link has older settings for the file, so your latest ones are used.")
     else:
         upload.follow(wanted)
 
@@ -132,7 +132,7 @@ def show_uploader() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         again = path and st.button(f"Open {literal(path.name)}", icon=":material/draft:")
         example = st.button("Try an example", icon=":material/package_2:")
-        st.caption("400 made-up parcel deliveries, four of them odd.")
+        st.caption("400 made-up parcel deliveries, four of them unusual.")
     choices = Choices() if last else from_link(url.current())
     if file is not None:
         _receive(file.name, file.getvalue(), choices)
@@ -159,7 +159,7 @@ def show_absence() -> None:
     if FILE.lapsed():
         st.warning(
             f"Your file was removed from the server's memory after {HOURS_KEPT} hours without a "
-            "visit. Choose it again to go on.",
+            "visit. Choose it again to continue.",
             icon=":material/schedule:",
         )
 

@@ -22,8 +22,8 @@ def show_why(fits: Sequence[Fit], k: int, index: int) -> None:
     if scene.on_map and not scene.map.axes and not images:
         show_notes(
             [
-                "The rank comes from the row's place on the map, so the marked value is only the "
-                "one farthest from those of similar rows. Score on all features for the true cause."
+                "This rank comes from the row's position on the map. The highlighted value is just "
+                "the one that differs most from similar rows. Score on all features for the cause."
             ]
         )
 

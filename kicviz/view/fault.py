@@ -18,7 +18,7 @@ def fault_picture(judged: Judged, index: int, shown: Bools | None, held: list[st
     picture, colour = found.picture, _colour(judged, index, found)
     notes = []
     if judged.flags[index] and found.height <= 0:
-        notes.append("It is inside the line here, as it takes more columns to set it apart.")
+        notes.append("The row is inside the line, because two columns are not enough to show it.")
     if len(picture.rows) < len(dataset.X):
         notes.append(f"{len(picture.rows):,} of {len(dataset.X):,} rows are drawn.")
     answer: Answer = {

@@ -64,7 +64,7 @@ def sliders(scene: Scene) -> tuple[Slider, ...]:
     n = len(scene.rows)
     most = min(n, MOST_FLAGGED)
     steps = (*(k for k in _K_STEPS if k < most), most)
-    top = Slider("k", "k", "Top k", "How many rows are marked", steps, default_top(n))
+    top = Slider("k", "k", "Top k", "How many outliers to circle", steps, default_top(n))
     return (*(_slider(row, scene.on_map) for row in PARAMETERS.values() if row.steps), top)
 
 

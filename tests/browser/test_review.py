@@ -103,7 +103,7 @@ def test_a_detector_from_the_app_scores_next_month_alike_everywhere(server, page
     give(page, server, april)
     page.get_by_role("button", name="Check it with a saved detector").click()
     page.locator("input[type=file]").set_input_files(path)
-    expect(page.get_by_text("was not taken")).to_be_visible()
+    expect(page.get_by_text("could not be used")).to_be_visible()
     if not page.locator("input[type=file]").count():
         page.get_by_role("button", name="Check it with a saved detector").click()
     page.locator("input[type=file]").set_input_files(model)

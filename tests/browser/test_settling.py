@@ -44,7 +44,7 @@ def test_each_part_comes_when_it_is_ready_and_zooming_draws_more(page, tmp_path)
 
         (tmp_path / "map").touch()
         expect(page.locator('[data-panel="kic"]')).to_have_attribute("data-status", "ready")
-        expect(page.get_by_text("The t-SNE is of 300 rows")).to_be_visible()
+        expect(page.get_by_text("The t-SNE uses 300 rows")).to_be_visible()
         expect(late).to_be_visible()
 
         (tmp_path / "knn").touch()

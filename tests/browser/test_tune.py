@@ -7,7 +7,7 @@ from tests.browser.driving import expect_in_url, panel, parameters
 
 def test_a_picture_on_the_contact_sheet_opens_explore_and_tune_keeps_the_data(server, page):
     page.goto(f"{server}/tune?data=moons")
-    expect(page.get_by_text("On rows that did not choose it")).to_be_visible()
+    expect(page.get_by_text("On held-out rows")).to_be_visible()
     page.get_by_role("radio", name="KIC: C × d").click()
     page.get_by_role("button", name="C = 50, d = 7").click()
     expect(panel(page, "kic")).to_contain_text("d = 7 · C = 50")
@@ -25,7 +25,7 @@ def test_tune_marks_the_suggestion_in_its_sweep_and_a_click_keeps_the_filtering(
     expect(panel(page, "rbf")).to_contain_text("σ = 0.3 · C = 50 · keep = 0.9")
 
     page.get_by_role("link", name="Tune").click()
-    page.get_by_role("button", name="Show its sweep").click()
+    page.get_by_role("button", name="Show these settings").click()
     suggested = page.get_by_role("button", name=re.compile(", suggested$"))
     expect(suggested.locator("canvas")).to_be_visible()
 

@@ -113,7 +113,7 @@ def test_a_label_is_no_feature_and_measures_the_scores(score):
 
 def test_ties_and_the_fits_notes_are_reported(score):
     pd.concat([FRAME, FRAME.iloc[[17]]]).assign(k=1).to_csv("tied.csv", index=False)
-    assert "2 rows tie at the cut" in score("tied.csv", "--method", "knn", "--top", "1")[1]
+    assert "2 rows tie at rank 1" in score("tied.csv", "--method", "knn", "--top", "1")[1]
     assert "singular" in score("tied.csv", "--method", "ic")[1]
 
 

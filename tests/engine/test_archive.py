@@ -106,7 +106,7 @@ def test_a_newer_file_asks_for_an_upgrade(saved):
     "name", ["subprocess.Popen", "kicviz.scoring.memory.Path", "kicviz.scoring.memory.blocks"]
 )
 def test_only_a_detectors_own_classes_are_made(saved, name):
-    with pytest.raises(KicvizError, match="is no part of a detector"):
+    with pytest.raises(KicvizError, match="is not part of a detector"):
         Detector.from_bytes(changed(saved, lambda own: own.update(state=["object", name, {}])))
 
 

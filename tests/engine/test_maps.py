@@ -109,7 +109,7 @@ def test_past_what_a_tsne_takes_every_row_has_its_own_place_among_its_like(monke
     rows, groups = make_blobs(1_500, 6, centers=4, random_state=0)
     seen = []
     plane = make_map(dataset(rows, private=True), MapSettings(), watch=seen.append)
-    assert "t-SNE is of 200 rows" in plane.notes[0]
+    assert "t-SNE uses 200 rows" in plane.notes[0]
     assert len(np.unique(plane.points, axis=0)) == 1_500
     assert silhouette_score(plane.points, groups) > 0.6
     assert silhouette_score(seen[-1](np.arange(1_500)), groups) > 0.6

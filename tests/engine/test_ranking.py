@@ -16,7 +16,7 @@ def test_ranks_flags_and_the_cut():
 def test_only_a_tie_across_the_cut_is_disclosed():
     ranking = rank(SCORES, X)
     assert [k for k in range(1, 7) if ranking.tie_note(k)] == [3, 4]
-    assert ranking.tie_note(4) == "3 rows tie at the cut; the top 4 holds an arbitrary 2 of them."
+    assert ranking.tie_note(4) == "3 rows tie at rank 4; the top 4 includes an arbitrary 2 of them."
 
 
 def test_ties_do_not_follow_row_order():

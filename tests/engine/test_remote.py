@@ -56,5 +56,5 @@ def test_a_cut_among_them_flags_the_farthest_and_says_so():
     run = detector(top=3).fit(table(4)).run
     assert np.flatnonzero(run.flags).tolist() == [0, 1, 2]
     assert np.flatnonzero(run.ranking.clear_flags(4)).tolist() == [0, 1, 2, 3]
-    assert "the top 3 holds those that lie farthest out" in run.tie_note
+    assert "the top 3 includes those that lie farthest out" in run.tie_note
     assert run.ranking.tie_note(20) is None

@@ -101,8 +101,8 @@ def test_format_version_1_is_read_and_written():
 def test_a_miss_is_reported_as_a_miss(method, value, missed):
     cell = Cell("lymphography", method, value)
     assert cell.missed == missed
-    assert any("A miss" in remark for remark in cell.remarks) == missed
-    assert ("misses" in explain_marks([cell])) == missed
+    assert any("Differs from" in remark for remark in cell.remarks) == missed
+    assert ("differs" in explain_marks([cell])) == missed
 
 
 def test_summaries_beside_the_paper_use_the_same_comparable_cells_on_both_sides():

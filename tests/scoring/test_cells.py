@@ -170,7 +170,7 @@ def test_a_wide_table_has_a_stated_shortcut_and_a_stated_limit():
     X = np.random.default_rng(0).normal(size=(100, 30))
     X[:, 29] = X[:, 0] + 0.01 * X[:, 29]
     X[5, 29] += 1
-    with pytest.warns(KicvizWarning, match="12 that say most"):
+    with pytest.warns(KicvizWarning, match="12 most related"):
         found = blamed(pd.DataFrame(X).add_prefix("x"))
     assert found in ({5: "x0"}, {5: "x29"})
     with pytest.raises(KicvizError, match="300 columns, but this table has 301"):

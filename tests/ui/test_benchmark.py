@@ -61,7 +61,7 @@ def test_running_again_really_computes_and_changes_only_that_visitors_table(monk
     monkeypatch.setattr(benchmark, "load_dataset", lambda name, progress: flipped)
     run_again(app)
     assert "KNN (0.530 to" in app.success[0].value
-    assert "A miss" in words(app)
+    assert "Differs from the paper" in words(app)
     assert "**AUPRC 0.530**" in words(visit(data="pima", method="knn"))
 
 

@@ -58,7 +58,7 @@ def test_each_tab_opens_from_a_link(tab):
 
 def test_ties_at_the_cut_are_disclosed():
     app = explore(data="wine", map="pca", on="features", panels="rbf", sigma="0.02")
-    assert "rows tie at the cut" in prose(app)
+    assert "rows tie at the highest possible score" in prose(app)
 
 
 def test_switching_data_or_target_resets_what_would_mean_something_else():

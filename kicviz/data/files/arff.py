@@ -64,7 +64,9 @@ def read_arff(data: bytes, reading: Reading) -> Table:
     named = zip(table.names, attributes, strict=True)
     table.categories = tuple(name for name, own in named if own.kind == "nominal")
     if weighted:
-        table.notes.append(f"Ignored the weights of {count(weighted, 'row')}: all count alike.")
+        table.notes.append(
+            f"Ignored the weights of {count(weighted, 'row')}: all rows count equally."
+        )
     return table
 
 
@@ -76,7 +78,7 @@ def _attributes(header: str) -> list[_Attribute]:
             depth = max(0, depth - 1)
             continue
         if name is None:
-            raise KicvizError(f"The ARFF line {quote(found[0])} declares no type that is known.")
+            raise KicvizError(f"The ARFF line {quote(found[0])} declares an unknown type.")
         kind = re.split(r"\W", rest)[0].lower() or "nominal"
         if kind == "nominal":
             first = re.match(rf"\{{\s*({_QUOTED}|[^,}}\s]*)", rest)
@@ -129,7 +131,7 @@ def _read_lines(body: str, attributes: list[_Attribute], above: int) -> tuple[li
         if cells is None or len(cells) != width:
             if number == above + len(lines) and len(cells or ()) < width:
                 raise KicvizError(f"The ARFF file looks truncated: it ends inside line {number}.")
-            fault = "is no valid sparse row" if cells is None else f"has {len(cells):,} values"
+            fault = "is not a valid sparse row" if cells is None else f"has {len(cells):,} values"
             raise KicvizError(
                 f"Line {number} {fault}, where {count(width, 'attribute')} are declared: "
                 f"{quote(line)}."

@@ -192,5 +192,7 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
             ends.append(reader.line_num)
     except csv.Error:  # A huge cell. The rows before it are enough to judge by.
         if not rows:
-            raise KicvizError("The first row has a cell of over 128 kB: it is no table.") from None
+            raise KicvizError(
+                "The first row has a cell of over 128 kB: it is not a table."
+            ) from None
     return rows, ends

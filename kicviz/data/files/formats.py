@@ -148,7 +148,7 @@ def _read_archive(archive: zipfile.ZipFile, reading: Reading, depth: int) -> Tab
     if not names:
         raise KicvizError(
             f"The file is a zip archive of {count(len(files), 'file')}, and none is a table in a "
-            f"format that is read. {ADVICE}"
+            f"supported format. {ADVICE}"
         )
     name, inner = _chosen_member(names, reading.sheet)
     others = [other for other in names if other != name]

@@ -99,7 +99,7 @@ def _role_notes(unused: list[Column], features: list[Column]) -> list[str]:
         row = int(column.strays[0])
         note = (
             f"{quote(column.name)} has fewer numbers than words, such as "
-            f"{quote(column.cells[row].as_py())} in row {row + 1}, so it is no feature."
+            f"{quote(column.cells[row].as_py())} in row {row + 1}, so it is not a feature."
         )
         notes.append(Note(note, "unused") if column.is_category else note)
     if days := [column.name for column in features if _may_be_days(column.values)]:
@@ -134,7 +134,7 @@ def _constant_notes(X: Floats, names: list[str]) -> list[str]:
     constant = [names[j] for j in np.flatnonzero((X[0] == X).all(axis=0))]
     if len(constant) == len(names):
         raise KicvizError("Every feature is constant, so no row differs from another.")
-    return [f"Constant, and so of no help: {quote_all(constant)}."] if constant else []
+    return [f"Constant in every row: {quote_all(constant)}."] if constant else []
 
 
 def duplicate_notes(X: Floats, rows: Ints, same: str = "features") -> list[str]:

@@ -87,7 +87,7 @@ class Splitter:
         if mended.unclosed is not None:
             raise KicvizError(
                 f"Line {self.line + mended.unclosed}: A quotation mark is never closed. "
-                "Close or delete it, or check that the file is whole."
+                "Close or delete it, or check that the file is complete."
             )
         self._flaws += [(self.line + row, _STRAY, "") for row in mended.strays]
         return mended.data
@@ -189,7 +189,7 @@ class Splitter:
         return (
             f"Line {line} has {len(cells)} cells where the table has {self.width}: "
             f"{quote(between.join(cells))}. A cell that holds {between!r} needs quotation marks. "
-            "Or set the delimiter, or the title or footer rows that are no part of the table."
+            "Or set the delimiter, or the title or footer rows that are not part of the table."
         )
 
     def forget_flaws(self) -> None:

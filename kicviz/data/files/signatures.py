@@ -66,7 +66,7 @@ def package_format(archive: zipfile.ZipFile) -> str:
     if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
         return "ODS"
     if {"[Content_Types].xml", "mimetype", "Index/Document.iwa"} & set(names):
-        raise KicvizError(f"The file is a document, but no Excel or ODS workbook. {ADVICE}")
+        raise KicvizError(f"The file is a document, but not an Excel or ODS workbook. {ADVICE}")
     return "NPZ" if names and all(name.endswith(".npy") for name in names) else ""
 
 
@@ -95,7 +95,7 @@ def binary_format(data: bytes, ending: str) -> str:
     if ending == ".mat":  # Version 4 has no signature.
         return "MAT"
     named = f"is named {ending} but " if is_mislabelled("", ending) else ""
-    raise KicvizError(f"The file {named}holds binary data in no format that is read. {ADVICE}")
+    raise KicvizError(f"The file {named}holds binary data in an unsupported format. {ADVICE}")
 
 
 def text_format(data: bytes) -> str:

@@ -31,7 +31,9 @@ def read_excel(data: bytes, reading: Reading) -> Table:
     elif has_stream("EncryptedPackage") or re.search(_FILEPASS, data):
         raise KicvizError(_ENCRYPTED)
     elif not has_stream("Workbook") and any(map(has_stream, ("WordDocument", "Current User"))):
-        raise KicvizError("The file is an Office document, but no workbook. Save its table as CSV.")
+        raise KicvizError(
+            "The file is an Office document, but not a workbook. Save its table as CSV."
+        )
     return _read_workbook(data, reading, {})
 
 

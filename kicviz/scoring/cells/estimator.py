@@ -116,12 +116,10 @@ class CellChristoffel(RecordScorer):
         with one_blas_thread():
             self.table_ = Table.fit(records, self.random_state)
         if len(self.table_.hashes) == SAMPLE < n:
-            self._note(
-                f"What is usual was learnt from {SAMPLE:,} of the {n:,} rows. All were checked."
-            )
+            self._note(f"The model was fitted on {SAMPLE:,} of the {n:,} rows. All were checked.")
         if q > MAX_PREDICTORS + 1:
             self._note(
-                f"Each column was checked against the {MAX_PREDICTORS} that say most about it, "
+                f"Each column was checked against the {MAX_PREDICTORS} most related to it, "
                 f"of the {q - 1} others."
             )
         return self._score_records(records)

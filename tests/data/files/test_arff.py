@@ -63,7 +63,7 @@ def test_dates_follow_their_format_and_a_relation_is_one_cell():
 
 @pytest.mark.parametrize(
     ("line", "message"),
-    [("1,a", "Line 7 has 2 values"), ("1,a,z,4", "has 4 values"), ("{3 1}", "no valid sparse row")],
+    [("1,a", "Line 7 has 2 values"), ("1,a,z,4", "has 4 values"), ("{3 1}", "a valid sparse row")],
 )
 def test_a_wrong_row_is_named(line, message):
     with pytest.raises(KicvizError, match=message):

@@ -203,7 +203,11 @@ def test_contents_decide_the_format_and_a_wrong_name_is_reported(load, true, fal
         ("x.xlsx", b"Access denied", "named .xlsx but holds"),
         ("x.parquet", bytes(range(256)), "named .parquet but holds binary data"),
         ("x.xlsx", zipped({"a": "%PDF", "b": "%PDF"}), "zip archive of 2 files"),
-        ("x.docx", zipped({"[Content_Types].xml": "<a/>", "b": "1"}), "no Excel or ODS workbook"),
+        (
+            "x.docx",
+            zipped({"[Content_Types].xml": "<a/>", "b": "1"}),
+            "not an Excel or ODS workbook",
+        ),
         ("x.parquet", b"PARE" + bytes(64), "is encrypted"),
         ("x.zip", zipped({"a": zipped({"b": zipped({"c": CSV})})}), "archives within archives"),
         ("x.mat", b"MATLAB 7.3 MAT-file", "save it with -v7"),
