@@ -30,6 +30,12 @@ def examples(page):
     return [own for own in found if own[0] == "python" or COMMAND.search(own[1])]
 
 
+def matches(shown, printed):
+    """Spacing is free, and "..." stands for any text."""
+    pattern = re.escape(" ".join(shown.split())).replace(re.escape("..."), ".*")
+    return re.fullmatch(pattern, " ".join(printed.split()))
+
+
 def run_commands(code, capsys):
     for line in COMMAND.findall(code):
         command, _, target = line.partition(" > ")
@@ -53,7 +59,7 @@ def follow(tmp_path, monkeypatch, capsys):
             else:
                 run_commands(code, capsys)
             printed = capsys.readouterr().out
-            assert not shown or printed.split() == shown.split(), printed
+            assert not shown or matches(shown, printed), printed
         return names
 
     return run
