@@ -1,19 +1,15 @@
-"""The maps that the pages keep, and the one that is still settling."""
+"""The names under which the pages keep their data's maps."""
 
 import secrets
-from collections.abc import Hashable
-from weakref import WeakKeyDictionary, WeakValueDictionary
+from weakref import WeakKeyDictionary
 
 from kicviz.arrays import fingerprint
 from kicviz.data.dataset import Dataset
 from kicviz.engine import jobs
-from kicviz.engine.embedding import Progress
-from kicviz.engine.maps import Draft, Map, MapSettings, make_map, needs_tsne, pair_map
-from kicviz.engine.memo import MEGABYTE, Memo
+from kicviz.engine.maps import Map, MapSettings, needs_tsne, pair_map
+from kicviz.engine.projecting import Projecting, maps
 from kicviz.ui.uploads import held_upload
 
-_maps: Memo[Map] = Memo(100 * MEGABYTE)
-_drafts: WeakValueDictionary[Hashable, Draft] = WeakValueDictionary()
 _secret_names: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
 _feature_names: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
 
@@ -33,32 +29,13 @@ def owner_of(dataset: Dataset) -> str:
 
 
 def paired(dataset: Dataset, pair: tuple[str, str]) -> Map:
-    return _maps.get((owner_of(dataset), pair), lambda: pair_map(dataset, *pair), jobs.SMALL)
+    return maps.get((owner_of(dataset), pair), lambda: pair_map(dataset, *pair), jobs.SMALL)
 
 
-class Projecting:
-    """The making of one map. Make this in a page's run; its methods work on any thread."""
-
-    def __init__(self, dataset: Dataset, settings: MapSettings) -> None:
-        self._dataset, self._settings = dataset, settings
-        self.slow = needs_tsne(dataset, settings)
-        self._key = _features_of(dataset) if self.slow else owner_of(dataset), settings
-        self.draft = _drafts.setdefault(self._key, Draft())
-
-    @property
-    def known(self) -> Map | None:
-        """The map, if that takes no work."""
-        return _maps.peek(self._key)
-
-    def wait(self, progress: Progress | None = None) -> Map:
-        return _maps.get(self._key, self._make, jobs.MAPS if self.slow else jobs.SMALL, progress)
-
-    def _make(self) -> Map:
-        def report(done: float) -> None:
-            self.draft.done = done
-            jobs.report(done)
-
-        return make_map(self._dataset, self._settings, report, self.draft.follow)
+def projecting(dataset: Dataset, settings: MapSettings) -> Projecting:
+    """The making of one map. Call this in a page's run; its methods work on any thread."""
+    name = _features_of(dataset) if needs_tsne(dataset, settings) else owner_of(dataset)
+    return Projecting(dataset, settings, name)
 
 
 def _features_of(dataset: Dataset) -> str:

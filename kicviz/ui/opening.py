@@ -18,7 +18,7 @@ from kicviz.engine.panels import MOST_FLAGGED
 from kicviz.engine.scene import Scene
 from kicviz.ui import url
 from kicviz.ui.file_link import PREFIX
-from kicviz.ui.mapping import Projecting, owner_of, paired
+from kicviz.ui.mapping import owner_of, paired, projecting
 from kicviz.ui.meanwhile import Meanwhile
 from kicviz.ui.navigation import just_arrived
 from kicviz.ui.published import find, publish
@@ -101,12 +101,12 @@ def open_scene(dataset: Dataset, query: Query, meanwhile: Meanwhile | None = Non
     elif pair:
         plane = paired(dataset, pair)
     else:
-        making = Projecting(dataset, settings)
+        making = projecting(dataset, settings)
         if meanwhile and making.slow and len(dataset.X) > _QUICK_MAP_ROWS and not making.known:
             coming = meanwhile.start(making.wait, _MAP_LINGER)
             if not wait([coming], _MAP_PATIENCE).done:
                 meanwhile.expect(coming, lambda: publish(scene_on(coming.result())))
-                start = Projecting(dataset, MapSettings("pca")).wait()
+                start = projecting(dataset, MapSettings("pca")).wait()
                 return publish(scene_on(start, key=f"{key}/draft", draft=making.draft))
         with progress_bar("Making the t-SNE map") as progress:
             plane = making.wait(progress)
