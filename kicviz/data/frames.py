@@ -16,6 +16,8 @@ def as_frame(rows: object) -> pd.DataFrame:
         return rows
     if isinstance(rows, pd.Series):
         return rows.to_frame()
+    if hasattr(rows, "to_pandas"):  # Polars and Arrow.
+        return as_frame(rows.to_pandas())
     if isinstance(rows, np.ndarray | list):
         try:
             frame = pd.DataFrame(rows)

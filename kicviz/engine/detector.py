@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from importlib.metadata import version
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,21 +16,20 @@ from kicviz.data.cache import replacing
 from kicviz.data.dataset import Dataset
 from kicviz.data.files.batches import read_batches
 from kicviz.data.files.choices import Choices, Reading
-from kicviz.data.files.load import contents_of, load_file
 from kicviz.data.files.wording import count
 from kicviz.data.frames import as_frame, table_of
 from kicviz.data.preparation import NewRows
 from kicviz.engine.archive import damaged, read_archive, write_archive
 from kicviz.engine.checking import check_in_memory
+from kicviz.engine.display import findings_html, state_html
 from kicviz.engine.fitted import Fitted, stricter
 from kicviz.engine.run import CheckedRun, Run
+from kicviz.engine.tables import TableLike, dataset_of, frame_of
 from kicviz.engine.verdicts import COLUMN, read_verdicts, verdict_cells
 from kicviz.errors import KicvizError, KicvizWarning
 from kicviz.records import Records
 from kicviz.scoring.methods import find_method
 from kicviz.scoring.parameters import PARAMETERS
-
-TableLike: TypeAlias = pd.DataFrame | np.ndarray | Dataset | str | os.PathLike[str]
 
 _CHOICES = {field.name for field in fields(Choices)}
 
@@ -80,13 +79,18 @@ class Detector:
         shown = {"method": self.method, **given, **self.settings, **self._choices.changed()}
         return f"Detector({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
 
+    def _repr_html_(self) -> str:
+        if self._run:
+            return findings_html(repr(self), self.findings_, self.notes_)
+        if self._loaded:
+            return state_html(repr(self), "was loaded from a file. Call check(table).")
+        return state_html(repr(self), "is not fitted yet. Call fit(table).")
+
     def fit(self, table: TableLike) -> Self:
         """Learn what is usual in ``table``, and judge its rows."""
-        dataset = self._dataset(table)
+        dataset = dataset_of(table, self._choices)
         run = Run(dataset, find_method(self.method), self.settings, self.top)
-        self._run, self._loaded, self.marks = run, None, read_verdicts(dataset)
-        self._index = table.index if isinstance(table, pd.DataFrame) else None
-        return self
+        return self.adopt(run, dataset, table.index if isinstance(table, pd.DataFrame) else None)
 
     @property
     def findings_(self) -> pd.DataFrame:
@@ -128,7 +132,7 @@ class Detector:
         if isinstance(table, str | os.PathLike):
             batches = read_batches(Path(table), chosen)
         else:
-            frame = _frame_of(table) if isinstance(table, Dataset) else as_frame(table)
+            frame = frame_of(table) if isinstance(table, Dataset) else as_frame(table)
             batches, index = iter([table_of(frame)]), frame.index
         new = NewRows(self.fitted.preparation, chosen)
         findings = check_in_memory(self.fitted, new, batches)
@@ -168,10 +172,15 @@ class Detector:
     def fitted(self) -> Fitted:
         return self._loaded or self.run.fitted
 
+    def adopt(self, run: Run, dataset: Dataset, index: pd.Index | None) -> Self:
+        """Take a run on ``dataset``, with this method and these settings, as the fit."""
+        self._run, self._loaded, self.marks, self._index = run, None, read_verdicts(dataset), index
+        return self
+
     def run_on(self, dataset: Dataset) -> Run:
         """What ``check`` finds in a data set's table, as a run."""
         source = dataset.source
-        table = source.table if source else table_of(_frame_of(dataset))
+        table = source.table if source else table_of(frame_of(dataset))
         return CheckedRun(
             self.fitted, self.reading(**vars(source.choices.reading) if source else {}), table
         )
@@ -223,27 +232,6 @@ class Detector:
             raise damaged(error) from None
         detector._loaded = fitted
         return detector
-
-    def _dataset(self, table: TableLike) -> Dataset:
-        choices = self._choices
-        if isinstance(table, str | os.PathLike):
-            return load_file(table, **choices.changed())
-        if isinstance(table, Dataset):
-            if given := choices.changed():
-                raise KicvizError(
-                    f"A data set is prepared already. Give {min(given)} to load_file."
-                )
-            return table
-        frame = as_frame(table)
-        if frame.empty:
-            raise KicvizError("The table is empty.")
-        return contents_of("table", table_of(frame), choices.reading).dataset(choices)
-
-
-def _frame_of(dataset: Dataset) -> pd.DataFrame:
-    if dataset.table is not None:
-        return dataset.table
-    return pd.DataFrame(dataset.X, columns=list(dataset.feature_names))
 
 
 def _probe(fitted: Fitted) -> np.ndarray:
