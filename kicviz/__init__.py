@@ -5,6 +5,7 @@ from kicviz.data.files.load import load_file
 from kicviz.data.scaling import scale
 from kicviz.engine.detector import Detector
 from kicviz.errors import KicvizError, KicvizWarning
+from kicviz.notebook import explore
 from kicviz.scoring.auto import AutoChristoffel
 from kicviz.scoring.baselines.distance import KNN, KSP, KSP2
 from kicviz.scoring.baselines.influence import INF
@@ -25,6 +26,7 @@ __all__ = [
     "KernelInverseChristoffel",
     "KicvizError",
     "KicvizWarning",
+    "explore",
     "load_dataset",
     "load_file",
     "scale",
