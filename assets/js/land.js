@@ -27,7 +27,7 @@ const DRY = {
 /** @type {WeakMap<Answer, Land>} */
 const decoded = new WeakMap();
 
-/** What `_land` in kicviz/view/lessons/planes.py made. @param {Answer} answer @returns {Land} */
+/** What `packed_land` in kicviz/view/lessons/planes.py made. @param {Answer} answer @returns {Land} */
 export function landOf(answer) {
   const { view, size, low, step, grid } = answer;
   const known = decoded.get(answer);

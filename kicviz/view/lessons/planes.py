@@ -25,9 +25,8 @@ _SANDBOX = View(0.0, 0.0, 2.9)  # With room to drag a point away.
 _MOST_STEP = 2**16 - 1
 
 
-def _land(model: Scorer, view: View, size: int) -> Answer:
-    """A fit's log₁₀ scores, as assets/js/land.js reads them. The grid's are rounded to 16 bits."""
-    levels = log_scores(model.outlier_score(view.grid(size)))
+def packed_land(view: View, size: int, levels: Floats, of_points: Floats) -> Answer:
+    """Levels on ``view.grid(size)``, rounded to 16 bits, as assets/js/land.js reads them."""
     low = float(levels.min())
     step = float(np.ptp(levels)) / _MOST_STEP or 1.0
     return {
@@ -36,8 +35,14 @@ def _land(model: Scorer, view: View, size: int) -> Answer:
         "low": low,
         "step": step,
         "grid": packed(np.rint((levels - low) / step), "<u2"),
-        "levels": packed(log_scores(model.decision_scores_)),
+        "levels": packed(of_points),
     }
+
+
+def _land(model: Scorer, view: View, size: int) -> Answer:
+    """A fit's log₁₀ scores."""
+    levels = log_scores(model.outlier_score(view.grid(size)))
+    return packed_land(view, size, levels, log_scores(model.decision_scores_))
 
 
 def _rbf_land(model: KernelInverseChristoffel, view: View, size: int) -> tuple[Answer, list[str]]:
