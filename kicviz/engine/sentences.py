@@ -53,15 +53,15 @@ def sentence(fields: tuple[Field, ...], row: Floats, finding: Finding) -> str:
         verb = "also tend to have" if value == finding.expected else "tend to have"
         return f"{opening}. {others} {verb} {_shown(field, finding.expected)}."
     verb = "have" if context else "mostly have"
-    usual = _usual(field, value, finding)
+    span = usual(field, value, finding)
     if finding.slip == "between":
-        return f"{opening}. {others} {verb} {usual}, but seldom this value."
+        return f"{opening}. {others} {verb} {span}, but seldom this value."
     if finding.low <= value <= finding.high:
         opening += ", which is not unusual"
-    return f"{opening}. {others} {verb} {usual}.{_slip(fields, row, finding)}"
+    return f"{opening}. {others} {verb} {span}.{_slip(fields, row, finding)}"
 
 
-def _usual(field: Field, value: float, finding: Finding) -> str:
+def usual(field: Field, value: float, finding: Finding) -> str:
     """The range, with as few digits as keep its width and its side of the value."""
     if np.isnan(finding.low):
         return f"about {spell(field, finding.expected, 3)}"

@@ -10,7 +10,7 @@ from kicviz.engine.judged import Judged
 from kicviz.engine.review import OpenTable
 from kicviz.engine.scene import Scene
 from kicviz.view import frames, points, review_questions, settling
-from kicviz.view.lessons import lines, planes
+from kicviz.view.lessons import cell, lines, planes, tsne
 from kicviz.view.lessons.play import Lessons, Play
 from kicviz.view.packing import Answer
 from kicviz.view.settings import Query
@@ -25,6 +25,8 @@ PLAYS: tuple[Play, ...] = (
     planes.KERNELS,
     planes.RIDGE,
     planes.FILTERING,
+    tsne.TSNE,
+    cell.CELL,
     planes.SANDBOX,
 )
 

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from benchmarks.browser import launch_chromium, running
+from tests.browser.touching import PHONE
 
 expect.set_options(timeout=60_000)
 
@@ -48,3 +49,14 @@ def page(browser):
     problems += faults.all_inner_texts()
     context.close()
     assert not problems
+
+
+@pytest.fixture
+def phone(browser):
+    """A new visitor with a narrow touch screen."""
+    with browser.new_context(**PHONE) as context:
+        context.set_default_timeout(60_000)
+        page, errors = context.new_page(), []
+        page.on("pageerror", errors.append)
+        yield page
+    assert not errors

@@ -1,22 +1,11 @@
 """The first screen, and the pages under real touches on a narrow screen."""
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import pictures, settle
 from tests.browser.driving import expect_in_url, panel, parameters, slider, spot, visit
-from tests.browser.touching import PHONE, swipe_up, touch
-
-
-@pytest.fixture
-def phone(browser):
-    with browser.new_context(**PHONE) as context:
-        context.set_default_timeout(60_000)
-        page, errors = context.new_page(), []
-        page.on("pageerror", errors.append)
-        yield page
-    assert not errors
+from tests.browser.touching import swipe_up, touch
 
 
 def test_the_first_line_fits_above_whole_panels_and_leads_on(page, server):

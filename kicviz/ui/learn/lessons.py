@@ -5,6 +5,7 @@ tests/view/test_lessons.py checks what they claim.
 
 from functools import partial
 
+from kicviz.ui.learn import real_tables
 from kicviz.ui.learn.lesson import Lesson
 from kicviz.ui.learn.showing import show_play
 from kicviz.view.lessons import lines, planes
@@ -127,6 +128,8 @@ LESSONS = {
         "The other half still holds the valley down. Drop 15%, and the whole clump is dry.",
         picture=partial(show_play, planes.FILTERING),
     ),
+    "tsne": real_tables.TSNE,
+    "cell": real_tables.CELL,
     "sandbox": Lesson(
         short="Sandbox",
         title="Try to fool them",
