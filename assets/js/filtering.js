@@ -1,5 +1,5 @@
 // A second fit, without the points that scored highest in the first.
-import { LandPicture, landLegend, landOf, shore, wayHome } from "./land.js";
+import { countDry, LandPicture, landLegend, landOf, shore, wayHome } from "./land.js";
 import { Live } from "./live.js";
 import { floats, octets } from "./requests.js";
 
@@ -26,12 +26,12 @@ export default class Filtering extends Live {
     context.fillText(`a clump of ${clump}`, x + em, y - 2.4 * em);
 
     const count = (/** @type {Uint8Array} */ flags) => flags.filter(Boolean).length;
-    const dry = land.levels.slice(-clump).filter((level) => level > cut).length;
+    const dry = countDry(land.levels.slice(-clump), cut);
     this.#showWayHome();
     this.explain([...landLegend(theme), ["title", "", "✕ dropped"]]);
     this.say(
-      `*${count(crossed)}* points are dropped, *${count(crossed.slice(-clump))}* of them from the clump. ` +
-        `Of the ${clump} dry points, *${dry}* ${dry === 1 ? "is" : "are"} in it.`,
+      `Dropped: *${count(crossed)}* points, *${count(crossed.slice(-clump))}* from the clump. ` +
+        `Dry: *${dry}* of the clump's ${clump}.`,
     );
   }
 }

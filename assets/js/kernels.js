@@ -1,5 +1,5 @@
 // The pools of the RBF kernel, beside the one shore of a polynomial.
-import { LandPicture, landLegend, landOf, shore, wayHome } from "./land.js";
+import { countDry, LandPicture, landLegend, landOf, shore, stranded, wayHome } from "./land.js";
 import { Live } from "./live.js";
 import { floats } from "./requests.js";
 
@@ -15,19 +15,23 @@ export default class Kernels extends Live {
     this.stage.append(this.#picture.element);
   }
 
-  /** @param {Answer} answer */
-  draw(answer) {
+  /** The strays are the last of the points. @param {Answer} answer */
+  draw({ strays, ...answer }) {
     const { theme } = this;
     const [land, other] = [landOf(answer.land), landOf(answer.polynomial)];
-    const beside = { land: other, cut: shore(other, answer.dry) };
-    const cut = shore(land, answer.dry);
-    const { context, side, em } = this.#picture.draw(theme, land, cut, floats(answer.points), { beside });
+    const beside = { land: other, cut: shore(other, strays) };
+    const cut = shore(land, strays);
+    const xy = floats(answer.points);
+    const puddles = stranded(land, cut, xy);
+    const { context, side, em } = this.#picture.draw(theme, land, cut, xy, { beside, puddles });
 
     const length = (side * answer.sigma) / (2 * land.field.view[2]);
     context.fillRect(1.8 * em, side - em - 1.5, length, 3);
     context.fillText("σ", 0.8 * em, side - em - 1);
     this.#showWayHome();
-    this.explain([...landLegend(theme), ["line", theme.muted, "a polynomial's shore, at d = 2"]]);
-    this.say(`The water rises until only *${answer.dry}* points are dry.`);
+    this.explain([...landLegend(theme), ["line", theme.muted, "a polynomial's shore"]]);
+    const caught = countDry(land.levels.slice(-strays), cut);
+    const others = countDry(land.levels, cut) - caught;
+    this.say(`Dry: *${caught}* of the ${strays} strays, and *${others}* of the groups' own points.`);
   }
 }

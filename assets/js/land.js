@@ -24,6 +24,8 @@ const DRY = {
   dark: ["#26231d", "#2f2a21", "#383125", "#413929", "#4b412e", "#554933"],
 };
 
+const TIE = 1e-5; // In log₁₀ of the score.
+
 /** @type {WeakMap<Answer, Land>} */
 const decoded = new WeakMap();
 
@@ -43,10 +45,40 @@ export function landOf(answer) {
   return land;
 }
 
-/** The level that leaves so many of the points dry, and at least one wet. @param {Land} land @param {number} dry */
+/**
+ * The level that leaves so many of the points dry, with any that tie with them.
+ * @param {Pick<Land, "sorted">} land @param {number} dry
+ */
 export function shore({ sorted }, dry) {
   const wet = Math.max(sorted.length - dry, 1);
-  return (sorted[wet - 1] + (sorted[wet] ?? sorted[wet - 1] + 0.02)) / 2;
+  const lowestDry = sorted[wet] ?? sorted[wet - 1] + 0.02;
+  return Math.min((sorted[wet - 1] + lowestDry) / 2, lowestDry - TIE);
+}
+
+/** How many of the `levels` are dry. @param {Float32Array} levels @param {number} cut */
+export function countDry(levels, cut) {
+  return levels.filter((level) => level > cut).length;
+}
+
+/**
+ * A grid's value inside a cell.
+ * @param {Float32Array} grid @param {number} cell @param {number} size @param {number} u @param {number} v
+ */
+export function between(grid, cell, size, u, v) {
+  const below = grid[cell] + u * (grid[cell + 1] - grid[cell]);
+  return below + v * (grid[cell + size] + u * (grid[cell + size + 1] - grid[cell + size]) - below);
+}
+
+/**
+ * The wet points whose pools are so small that they fall between the lines of the grid.
+ * @param {Pick<Land, "field" | "levels">} land @param {number} cut @param {Flat} xy
+ */
+export function stranded({ field: { view, size, levels: grid }, levels }, cut, xy) {
+  return [...levels.keys()].filter((i) => {
+    const [x, y] = [0, 1].map((axis) => (((xy[2 * i + axis] - view[axis]) / view[2] + 1) * (size - 1)) / 2);
+    if (levels[i] > cut || Math.min(x, y) < 0 || Math.max(x, y) >= size - 1) return false;
+    return between(grid, (y | 0) * size + (x | 0), size, x % 1, y % 1) > cut;
+  });
 }
 
 /** @param {Theme} theme */
@@ -102,6 +134,12 @@ class Flood {
   }
 }
 
+/** @param {CanvasPath} path @param {number[]} centre @param {number} radius */
+function disc(path, [x, y], radius) {
+  path.moveTo(x + radius, y);
+  path.arc(x, y, radius, 0, 2 * Math.PI);
+}
+
 export class LandPicture {
   canvas = el("canvas", { role: "img" });
   #flood = new Flood();
@@ -119,10 +157,10 @@ export class LandPicture {
    * @param {Land} land
    * @param {number} cut
    * @param {Flat} xy
-   * @param {{ crossed?: Uint8Array, beside?: { land: Land, cut: number } }} [more] points to cross
-   *   out, and another shore to draw in grey
+   * @param {{ crossed?: Uint8Array, beside?: { land: Land, cut: number }, puddles?: number[] }} [more]
+   *   points to cross out, another shore to draw in grey, and points to draw in a puddle
    */
-  draw(theme, land, cut, xy, { crossed, beside } = {}) {
+  draw(theme, land, cut, xy, { crossed, beside, puddles = [] } = {}) {
     const { context, width: side, ratio, em } = prepare(this.canvas, theme);
     const pixels = this.canvas.width;
     const flood = this.#flood.paint(land, cut, theme, pixels, (1.2 + side / 400) * ratio);
@@ -141,24 +179,30 @@ export class LandPicture {
 
     const place = toScreen(land.field.view, side);
     const radius = Math.max(side / (xy.length > 400 ? 270 : 150), 1.4);
+    // The water goes over the shores, so that puddles which touch become one.
+    for (const [colour, margin] of [
+      /** @type {const} */ ([theme.cut, 3.2]),
+      /** @type {const} */ ([landColours(theme).water[2], 2]),
+    ]) {
+      context.beginPath();
+      for (const i of puddles) disc(context, place(xy[2 * i], xy[2 * i + 1]), radius + (margin * side) / 560);
+      Object.assign(context, { fillStyle: colour }).fill();
+    }
     for (const dry of [false, true]) {
       const [dots, crosses] = [new Path2D(), new Path2D()];
       const size = dry ? radius + side / 250 : radius;
       for (let i = 0; i < xy.length / 2; i++) {
         if (land.levels[i] > cut !== dry) continue;
         const [x, y] = place(xy[2 * i], xy[2 * i + 1]);
-        const arm = radius + side / 300;
+        const arm = radius + side / 220;
         if (crossed?.[i])
           crosses.addPath(
             new Path2D(`M${x - arm},${y - arm}l${2 * arm},${2 * arm}m0,${-2 * arm}l${-2 * arm},${2 * arm}`),
           );
-        else {
-          dots.moveTo(x + size, y);
-          dots.arc(x, y, size, 0, 2 * Math.PI);
-        }
+        else disc(dots, [x, y], size);
       }
       const colour = dry ? theme.cut : theme.ink;
-      Object.assign(context, { fillStyle: colour, strokeStyle: colour, lineWidth: 0.6 + side / 500 });
+      Object.assign(context, { fillStyle: colour, strokeStyle: colour, lineWidth: 0.7 + side / 450 });
       context.globalAlpha = dry ? 1 : 0.8;
       context.fill(dots);
       context.stroke(crosses);

@@ -1,7 +1,7 @@
 // A landscape flooded to a level, from above and from the side.
 import { button, format, Layer } from "./dom.js";
 import { onDrag } from "./dragging.js";
-import { LandPicture, landLegend, landOf, shore, wayHome } from "./land.js";
+import { countDry, LandPicture, landLegend, landOf, shore, wayHome } from "./land.js";
 import { Live } from "./live.js";
 import { floats } from "./requests.js";
 import { Terrain } from "./terrain.js";
@@ -49,8 +49,8 @@ export default class Levels extends Live {
     const { theme, state } = this;
     const [land, xy] = [landOf(answer.land), floats(answer.points)];
     const count = land.levels.length;
-    const dry = Math.round(count * (1 - state.level / 100));
-    const cut = shore(land, dry);
+    const cut = shore(land, Math.round(count * (1 - state.level / 100)));
+    const dry = countDry(land.levels, cut);
     if (this.#drawnAbove.stale(land, cut, theme, this.stage.clientWidth, this.stage.clientHeight)) {
       this.#above.draw(theme, land, cut, xy);
     }

@@ -39,15 +39,15 @@ export default class Polynomial extends Live {
     const side = probe > reach / 2 ? -1 : 1;
 
     const title = "The curve P: 1 at the probe, small on the points";
-    const upper = this.#upper.begin(theme, x, { range: [-0.75, 1.55], ticks: [0, 1], title });
-    upper.line([probe, probe], [-1, 1], guide);
+    const upper = this.#upper.begin(theme, x, { range: [-1.05, 1.6], ticks: [-1, 0, 1], title });
+    upper.line([probe, probe], [-2, 1], guide);
     points.forEach((at, i) => {
       upper.line([at, at], [0, heights[i]], { colour: orange, width: 0.1 * upper.em });
     });
     upper.line(line, curve, { colour: blue });
     for (const at of points) upper.dot(at, 0, theme.ink, 0.22 * upper.em);
     upper.dot(probe, 1, theme.selected, 0.65 * upper.em);
-    upper.label("◂ probe ▸", [probe, 1], [side * 0.9, 0.8], theme.ink);
+    upper.label("probe", [probe, 1], [side * 0.9, 0.8], theme.ink);
 
     const y = { range: [0.6, 2e4], ticks: [1, 10, 100, 1e3, 1e4], log: true, title: "The score q" };
     const lower = this.#lower.begin(theme, { ...x, title: "place x" }, y);

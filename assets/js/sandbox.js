@@ -2,7 +2,7 @@
 import { button } from "./dom.js";
 import { onDrag } from "./dragging.js";
 import { nearest, tidy, toMap } from "./geometry.js";
-import { LandPicture, landLegend, landOf, shore, wayHome } from "./land.js";
+import { LandPicture, landLegend, landOf, shore, stranded, wayHome } from "./land.js";
 import { Live } from "./live.js";
 import { floats } from "./requests.js";
 
@@ -72,7 +72,8 @@ export default class Sandbox extends Live {
     const xy = state.points.length === fitted.length ? state.points : fitted;
     this.#pictures.forEach((picture, i) => {
       const land = landOf(answer.lands[i]);
-      picture.draw(theme, land, shore(land, answer.dry), xy);
+      const cut = shore(land, answer.dry);
+      picture.draw(theme, land, cut, xy, { puddles: i ? [] : stranded(land, cut, fitted) });
     });
     this.#again.disabled = !state.points.length;
     this.#showWayHome();

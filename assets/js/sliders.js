@@ -18,6 +18,8 @@ const LONGEST_STEP_MS = 700;
 export class Slider {
   playing = false;
   #held = false;
+  #moved = false;
+  #values = { now: 0, whenGrabbed: 0 };
   #shown = "";
   #timer = 0;
 
@@ -35,7 +37,7 @@ export class Slider {
       onpointerdown: () => this.#grab(),
       oninput: () => this.#input(),
       onpointerup: () => this.#release(),
-      onpointercancel: () => this.#release(),
+      onpointercancel: () => this.#undo(),
       onchange: () => this.#release(),
     });
     this.output = el("span", { class: "value" });
@@ -53,6 +55,7 @@ export class Slider {
 
   /** Shows `value`, which may lie between two steps. @param {number} value @param {boolean} used */
   show(value, used) {
+    this.#values.now = value;
     if (this.#shown === `${value} ${used}`) return;
     this.#shown = `${value} ${used}`;
     const { steps, unit } = this.spec;
@@ -75,17 +78,25 @@ export class Slider {
   #grab() {
     this.owner.stopSweeps();
     this.#held = true;
+    this.#values.whenGrabbed = this.#values.now;
+  }
+
+  // The browser has taken the gesture for a scroll, so the finger never meant to move this.
+  #undo() {
+    if (this.#moved) this.owner.move({ [this.spec.name]: this.#values.whenGrabbed });
+    this.#release();
   }
 
   #input() {
     this.#shown = "";
+    this.#moved = this.#held;
     this.owner.stopSweeps();
     this.owner.move({ [this.spec.name]: this.spec.steps[this.input.valueAsNumber] });
     if (!this.#held) this.owner.settle();
   }
 
   #release() {
-    this.#held = false;
+    this.#held = this.#moved = false;
     this.stop();
     this.owner.settle();
   }

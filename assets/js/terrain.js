@@ -2,7 +2,7 @@
 // is painted wherever it rises above what is in front of it. That needs no graphics card.
 import { prepare } from "./chart.js";
 import { el } from "./dom.js";
-import { landColours } from "./land.js";
+import { between, landColours } from "./land.js";
 import { rgb } from "./theme.js";
 
 /** @import { Flat } from "./geometry.js" */
@@ -97,15 +97,6 @@ export function terrainPixels(land, cut, { turn, tilt }, theme, pixels) {
     return seen ? [column, row] : null;
   };
   return { colours, locate };
-}
-
-/**
- * A grid's value inside a cell.
- * @param {Float32Array} grid @param {number} cell @param {number} size @param {number} u @param {number} v
- */
-function between(grid, cell, size, u, v) {
-  const below = grid[cell] + u * (grid[cell + 1] - grid[cell]);
-  return below + v * (grid[cell + size] + u * (grid[cell + size + 1] - grid[cell + size]) - below);
 }
 
 export class Terrain {

@@ -15,10 +15,11 @@ LESSONS = {
         short="The score",
         title="Why the score is low on the data",
         task="Drag the probe from among the points to the far edge. Watch the orange stalks.",
-        shows="The blue curve must be 1 at the probe, and otherwise stays as near to 0 on the "
-        "points as a polynomial can. Among the points it cannot be small: it lifts the probe's "
-        "neighbours with it. Far from them it can. So one over its mean square is an outlier "
-        "score, the **inverse Christoffel function**, or **IC**.",
+        shows="The blue curve is a polynomial. It must be 1 at the probe, and stays as near to 0 "
+        "on the points as it can. Among the points it cannot be small, because it lifts the "
+        "probe's neighbours with it. Far from them it can, if its degree lets it bend. So one "
+        "over its mean square is an outlier score: the **inverse Christoffel function**, or "
+        "**IC**.",
         formula=r"\frac{1}{q(x)} = \min_{P(x) = 1} \; \frac{1}{n} \sum_{i=1}^{n} P(x_i)^2",
         symbols="$q(x)$ is the score at $x$. $P$ is any polynomial of degree $d$ or less, and "
         "$x_1, \\dots, x_n$ are the points.",
@@ -70,8 +71,8 @@ LESSONS = {
         "price falls, it rises to meet IC.",
         formula=r"\frac{1}{\text{KIC}(x)} = \min_{P(x) = 1} \frac{\sum_i P(x_i)^2"
         r" + \rho \lVert P \rVert^2}{n}",
-        symbols="$\\lVert P \\rVert$ is the size of the coefficients. $C$ sets the price: "
-        "$\\rho = \\lVert K \\rVert_F / (C \\sqrt{n})$.",
+        symbols="$C$ sets the price: $\\rho = \\lVert K \\rVert_F / (C \\sqrt{n})$. $\\lVert P "
+        "\\rVert$ is the size of the coefficients.",
         question="Is there a $C$ at which KIC rises above IC anywhere?",
         answer="**No.** The price only adds to what the polynomial costs, and the score is one "
         "over that cost. KIC is a lower bound on IC.",
@@ -80,14 +81,15 @@ LESSONS = {
     "kernels": Lesson(
         short="Kernels",
         title="Another way to compare two rows",
-        task="Slide the width σ from one end to the other, and count the pools.",
+        task="Eight strays lie around three groups. Slide the width σ from end to end, and count "
+        "the pools.",
         shows="KIC only needs a number for how alike two rows are, which is called a **kernel**. "
-        "It need not come from polynomials. The Gaussian or **RBF** kernel calls rows alike if "
-        "they are within about σ of each other. Each point then digs a hollow of that width. "
-        "Narrow ones break into puddles, and wide ones run together into one lake.",
+        "The Gaussian or **RBF** kernel calls rows alike if they are within about σ of each "
+        "other, so each point digs a hollow of that width. Narrow hollows break into puddles, and "
+        "many points look as lonely as the strays. Wide ones run together into one lake.",
         formula=r"k(x, y) = \exp\!\big(-\lVert x - y \rVert^2 / \, 2\sigma^2\big)",
         symbols="It is 1 for equal rows, and near 0 for distant ones. KIC with this kernel is "
-        "**KIC-RBF**.",
+        "**KIC-RBF**. The water leaves the eight highest scores dry, and any that tie with them.",
         question="One stray lies in the very middle. Does a wide σ catch it?",
         answer="**No.** A wide σ joins the three groups into one lake, as the polynomial does, "
         "and the stray drowns in it. At σ = 0.4 each group has a pool, and all eight strays are "
@@ -122,7 +124,7 @@ LESSONS = {
         "kept, and score them all anew. The dropped points are crossed out. Once the clump is "
         "among them, nothing holds its valley down.",
         formula=r"n_{\text{kept}} = \lfloor \text{keep} \cdot n \rfloor",
-        symbols="The score here is KIC at degree 2.",
+        symbols="The score is KIC at degree 2. The water leaves the 20 highest scores dry.",
         question="The clump is 7% of the points. Is it enough to drop 10%?",
         answer="**No.** The edge of the cloud goes first, and only half of the clump with it. "
         "The other half still holds the valley down. Drop 15%, and the whole clump is dry.",
@@ -135,16 +137,17 @@ LESSONS = {
         title="Try to fool them",
         task="Click empty ground to add a point. Drag a point to move it, and click one to "
         "remove it.",
-        shows="All three methods see the same points. For IC and KIC the land keeps rising, and "
-        "one distant point bends all of it. KIC-RBF digs a pool wherever a few points gather. "
+        shows="All three methods see the same points. For IC and KIC, the land keeps rising away "
+        "from them. For KIC-RBF it levels off, and a narrow σ gives each group a pool of its own. "
         "The link keeps your points, so you can share what you find.",
         formula=r"\text{KIC}(x) = \tfrac{n}{\rho} \big(k(x, x)"
         r" - k_x^\top (K + \rho I)^{-1} k_x\big)",
         symbols="This is how KIC is computed. $K$ holds the kernel of each pair of points, and "
         "$k_x$ that of $x$ with each point.",
         question="Add a point in a corner, and all three leave it dry. Can company hide it?",
-        answer="**From KIC-RBF, yes.** One or two close neighbours dig it a pool of its own. A "
-        "polynomial of low degree cannot spare a valley for so few, so KIC keeps some of them dry.",
+        answer="**From KIC-RBF, yes,** if σ is narrow: one or two close neighbours dig it a pool. "
+        "A polynomial of low degree cannot spare a valley for so few, so KIC keeps some of them "
+        "dry.",
         picture=partial(show_play, planes.SANDBOX),
     ),
 }

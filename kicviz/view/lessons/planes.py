@@ -48,7 +48,7 @@ def _land(model: Scorer, view: View, size: int) -> Answer:
 def _rbf_land(model: KernelInverseChristoffel, view: View, size: int) -> tuple[Answer, list[str]]:
     """The same with notes, on a grid that is up to twice as fine if σ needs it."""
     needed = int(2.5 * view.radius / (model.sigma_ or 1))
-    notes = ["At this σ the pools are too small to draw."] * (needed > 3 * size)
+    notes = ["The smallest pools are drawn enlarged."] * (needed > size // 2)
     return _land(model, view, min(max(needed, size), 2 * size)), notes
 
 
@@ -64,7 +64,8 @@ def _view(state: State, home: View) -> View:
 def _levels(state: State) -> Answer:
     scene = shape_scene(state["shape"], planted=False)
     model = InverseChristoffel(state["d"]).fit(scene.X)
-    return {"points": packed(scene.X), "land": _land(model, _view(state, scene.home), 80)}
+    size = max(80, 11 * state["d"])  # A high degree has steep banks.
+    return {"points": packed(scene.X), "land": _land(model, _view(state, scene.home), size)}
 
 
 def _read_shape(query: Query) -> State:
@@ -86,7 +87,7 @@ def _kernels(state: State) -> Answer:
         "points": packed(scene.X),
         "land": land,
         "polynomial": _quadratic_land(scene, view),
-        "dry": _STRAYS,
+        "strays": _STRAYS,
         "sigma": state["sigma"],
         "notes": notes,
     }
@@ -155,7 +156,7 @@ def _read_placed(query: Query) -> State:
     return {"points": points.ravel().tolist(), **_read_view(query)}
 
 
-_BENDS, _WIDTH = "Higher can bend more often", "How far a point's say reaches"
+_BENDS, _WIDTH = "Higher can bend more often", "Rows this near count as alike"
 _SHARES = tuple(range(10, 101))
 
 LEVELS = Play(
@@ -170,13 +171,13 @@ LEVELS = Play(
     _read_shape,
     unasked=("level",),
 )
-KERNELS = Play("kernels", _kernels, (setting_slider("sigma", 0.4, 0.08, 4, _WIDTH),), _read_view)
+KERNELS = Play("kernels", _kernels, (setting_slider("sigma", 0.4, 0.02, 4, _WIDTH),), _read_view)
 RIDGE = Play(
     "ridge",
     _ridge,
     (
         setting_slider("sigma", 0.4, 0.15, 0.7, _WIDTH),
-        setting_slider("C", 5.0, 1, 1000, "Higher is a lower price ρ"),
+        setting_slider("C", 5.0, 3, 1000, "Higher is a lower price ρ"),
     ),
     _read_probe,
 )
