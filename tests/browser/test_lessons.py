@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import pictures, settle
+from benchmarks.browser import settle
 from kicviz.ui.learn.lessons import LESSONS
 from kicviz.view.lessons.planes import KERNELS, LEVELS, RIDGE, SANDBOX
 from tests.browser.driving import drag, expect_in_url, parameters, pixels_of, slider, spot, visit
@@ -16,7 +16,7 @@ EIGHT = "polynomial level-sets growth bound kernels ridge filtering sandbox"
 
 
 def drawn(page):
-    """A hosted view's pixels, once it has caught up."""
+    """The pixels of each canvas, once the view has caught up."""
     page.evaluate("new Promise(requestAnimationFrame)")
     expect(page.locator(".panel")).to_have_attribute("data-status", "ready")
     return [canvas.evaluate("(it) => it.toDataURL()") for canvas in page.locator("canvas").all()]
@@ -44,13 +44,13 @@ def test_each_lesson_follows_a_drag_writes_its_link_and_hides_its_answer(server,
         page.get_by_role("radio", name=re.compile(rf"^\d+ {lesson.short}$")).click()
         expect(page.locator(f'[data-panel="{lesson.picture.args[0].question}"]')).to_be_visible()
         settle(page)
-        for control in page.get_by_role("slider").all():
-            before, link = pictures(page), page.url
+        for control in reversed(page.get_by_role("slider").all()):
+            before, link = drawn(page), page.url
             page.mouse.move(*spot(control, 0.5, 0.5))
             page.mouse.down()
             page.mouse.move(*spot(control, 0.05, 0.5))
             settle(page)
-            assert pictures(page) != before, key
+            assert drawn(page) != before, key
             assert page.url == link
             page.mouse.up()
             expect(page).not_to_have_url(link)
@@ -146,11 +146,11 @@ def test_on_a_phone_the_picture_is_first_and_a_swipe_scrolls_unless_on_the_probe
     assert canvas.bounding_box() == box
 
     settle(page)
-    before = pictures(page)
+    before = drawn(page)
     swipe_up(*spot(canvas, 0.2, 0.8))
     page.wait_for_function(
         "([canvas, y]) => canvas.getBoundingClientRect().y < y - 40",
         arg=[canvas.element_handle(), box["y"]],
     )
     settle(page)
-    assert pictures(page) == before
+    assert drawn(page) == before
