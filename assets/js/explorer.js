@@ -16,7 +16,7 @@ import { Tooltip } from "./tooltip.js";
 
 /** @import { Square } from "./geometry.js" */
 /** @import { Host } from "./mount.js" */
-/** @import { ExplorerData, Points, State } from "./state.js" */
+/** @import { ExplorerData, State } from "./state.js" */
 /** @import { Theme } from "./theme.js" */
 
 const REPORT_AFTER_MS = 300;
@@ -77,7 +77,6 @@ export default class Explorer {
     }
     if (newScene || !same(data.panels, old.panels)) this.#buildPanels(newScene);
     this.#loader.retry();
-    this.root.dataset.mode = data.mode;
     for (const panel of this.panels) panel.frames.retry();
     this.#refresh();
     if (data.pictures > old.pictures && this.points) savePicture(this);
@@ -101,13 +100,8 @@ export default class Explorer {
     return this.panels.some((panel) => panel.frames.busy);
   }
 
-  /** The scene's points, or those that the person has placed. @returns {Points | null} */
   get points() {
-    const xy = this.state.points;
-    const legend = { title: "", names: [], colours: this.theme.classes };
-    return xy?.length
-      ? { xy, rows: new Int32Array(), groups: new Uint8Array(xy.length / 2), legend }
-      : this.#loader.points;
+    return this.#loader.points;
   }
 
   /** A step of a gesture. @param {Partial<State>} changes */
@@ -161,7 +155,6 @@ export default class Explorer {
    * @param {number} reach
    */
   rowAt(panel, at, reach) {
-    if (this.data.mode !== "select") return null;
     const top = panel.frame && topOf(panel.frame, this.state.k);
     for (const points of [top, this.points]) {
       const i = points ? nearest(points.xy, at, points === top ? 0.6 * reach : reach) : -1;
@@ -195,8 +188,8 @@ export default class Explorer {
     }
     const sets = [points, ...this.panels.flatMap((panel) => panel.frame?.leaders ?? [])];
     const selected = (state.rows ?? []).flatMap((row) => whereIs(row, sets));
-    const [layer, marked] = [this.#layer.canvas, data.mode !== "probe"];
-    const stage = { points, state, theme, view, side, ratio, radius, layer, selected, marked };
+    const layer = this.#layer.canvas;
+    const stage = { points, state, theme, view, side, ratio, radius, layer, selected };
     for (const panel of this.panels) panel.draw(stage, this.#span(panel));
     this.tools.show(stage);
   }
@@ -251,10 +244,10 @@ export default class Explorer {
   #refresh() {
     this.#loader.want(this.#query(["colour", "view", "rows"]), this.#preview);
     const colour = this.state.colour === SCORE ? SCORE : "";
-    const picture = this.#query(["view", this.data.onMap ? "probe" : "k"], { colour });
+    const picture = this.#query(this.data.onMap ? ["view"] : ["view", "k"], { colour });
     for (const panel of this.panels) {
       const { name, follows } = panel.spec;
-      const fit = this.#query([...follows, "points"], { panel: name });
+      const fit = this.#query(follows, { panel: name });
       panel.frames.want(fit, picture, this.#preview);
       if (panel.frames.busy) panel.element.dataset.status = "busy";
     }

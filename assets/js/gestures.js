@@ -1,5 +1,5 @@
 // What the pointer, fingers and keys do on a panel. One finger is left to scroll the page.
-import { nearest, pinched, tidy, toMap } from "./geometry.js";
+import { pinched, tidy, toMap } from "./geometry.js";
 
 /** @import Explorer from "./explorer.js" */
 /** @import { Panel } from "./panel.js" */
@@ -13,7 +13,6 @@ const CLICK_PIXELS = { mouse: 4, finger: 12 };
 const REACH_PIXELS = { mouse: 10, finger: 20 };
 const MOST_CORNERS = 40;
 const MOST_CLICKED = 200;
-const FEWEST_PLACED = 3;
 /** @type {Record<string, number[]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
@@ -58,33 +57,6 @@ function select(explorer, panel, start, reach, adding) {
   else if (row) explorer.move({ rows: [...rows, row].slice(-MOST_CLICKED), lasso });
 }
 
-/** @param {Explorer} explorer @param {number[]} start @returns {Gesture} */
-function probe(explorer, start) {
-  const drag = (/** @type {number[]} */ at) =>
-    explorer.move({ probe: tidy(at, explorer.view) }, { preview: false });
-  drag(start);
-  return { drag };
-}
-
-/**
- * A press on empty space adds a point. A point follows a drag, and a click removes it.
- * @param {Explorer} explorer
- * @param {number[]} start
- * @param {number} reach
- * @returns {Gesture}
- */
-function edit(explorer, start, reach) {
-  const points = tidy(explorer.points?.xy ?? [], explorer.view);
-  const found = nearest(points, start, reach);
-  const index = found < 0 ? points.length : 2 * found;
-  if (index >= 2 * explorer.data.mostPlaced) return {};
-  const drag = (/** @type {number[]} */ at) =>
-    explorer.move({ points: points.toSpliced(index, 2, ...tidy(at, explorer.view)) });
-  if (found < 0) drag(start);
-  const removable = found >= 0 && points.length > 2 * FEWEST_PLACED;
-  return { drag, click: () => removable && explorer.move({ points: points.toSpliced(index, 2) }) };
-}
-
 /**
  * Two fingers zoom and pan. Touch events are used because only they can keep a browser from
  * taking the gesture for itself.
@@ -122,19 +94,14 @@ export function listen(panel, explorer) {
   const place = (event) => toMap(explorer.view, canvas.clientWidth, event.offsetX, event.offsetY);
   /** @param {PointerEvent} event */
   const reach = (event) => (2 * REACH_PIXELS[kindOf(event)] * explorer.view[2]) / canvas.clientWidth;
-  const canMove = () => ["select", "look"].includes(explorer.data.mode);
   /** @type {{ gesture: Gesture, x: number, y: number, dragged: boolean } | null} */
   let press = null;
 
   /** @param {PointerEvent} event @returns {Gesture} */
   function begin(event) {
-    const { mode } = explorer.data;
     const start = place(event);
-    if (mode === "probe") return probe(explorer, start);
-    if (mode === "edit") return edit(explorer, start, reach(event));
     const byMouse = kindOf(event) === "mouse";
     const panning = byMouse ? pan(explorer, start) : {};
-    if (mode === "look") return panning;
     const click = () => select(explorer, panel, start, reach(event), event.shiftKey);
     if (!event.shiftKey && !explorer.tools.lassoing) return { ...panning, click };
     // A finger cannot scroll the page while it has the lasso, so it gets one loop at a time.
@@ -171,13 +138,13 @@ export function listen(panel, explorer) {
 
   // The panels fill the window, so a plain wheel is left to scroll the page. A pinch sets ctrlKey.
   canvas.addEventListener("wheel", (event) => {
-    if (!(event.ctrlKey || event.metaKey) || !canMove()) return;
+    if (!(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();
     explorer.zoom(Math.exp(Math.min(Math.max(event.deltaY, -30), 30) / 100), place(event));
   });
   canvas.tabIndex = 0;
   canvas.addEventListener("keydown", (event) => {
-    if (!(event.key in ARROWS) || !canMove()) return;
+    if (!(event.key in ARROWS)) return;
     event.preventDefault();
     const [[right, up], [x, y, radius]] = [ARROWS[event.key], explorer.view];
     explorer.look([x + (right * radius) / 4, y + (up * radius) / 4, radius]);

@@ -6,8 +6,8 @@
 /** @import { SliderSpec } from "./sliders.js" */
 
 /**
- * What a link holds: each slider's value by its name, and what the mode adds.
- * @typedef {Partial<Record<"rows" | "lasso" | "probe" | "points", number[]>>} Selection
+ * What a link holds: each slider's value by its name, the view and the selection.
+ * @typedef {Partial<Record<"rows" | "lasso", number[]>>} Selection
  * @typedef {Selection & { k: number, view: Square, colour?: string, [slider: string]: any }} State
  */
 
@@ -24,8 +24,6 @@
  * @property {[string, string][]} colours Each choice's name in a link, and on screen.
  * @property {string[]} notes
  * @property {number} columns
- * @property {"select" | "look" | "probe" | "edit"} mode
- * @property {number} mostPlaced
  * @property {SliderSpec[]} sliders
  * @property {PanelSpec[]} panels
  * @property {State} state

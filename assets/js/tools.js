@@ -21,10 +21,14 @@ export class Tools {
       explorer.settle();
     };
     this.colour = el("select", { onchange: recolour });
-    this.chooser = el("label", {}, "Colour by ", this.colour);
+    const chooser = el("label", {}, "Colour by ", this.colour);
     this.items = el("div");
-    this.touchHint = el("span", { class: "touch-hint" }, "Tap a dot to select it · Two fingers zoom and pan");
-    this.legend = el("div", { class: "legend" }, this.chooser, this.items);
+    const touchHint = el(
+      "span",
+      { class: "touch-hint" },
+      "Tap a dot to select it · Two fingers zoom and pan",
+    );
+    this.legend = el("div", { class: "legend" }, chooser, this.items);
     this.lasso = button("Lasso", "Lasso", () => this.setLasso(!this.lassoing));
     this.lasso.title = "Draw around rows to select them. Shift and drag does the same.";
     this.setLasso(false);
@@ -35,7 +39,7 @@ export class Tools {
       { type: "button", class: "why", onclick: () => explorer.host.reveal?.() },
       "See why ↓",
     );
-    this.buttons = el(
+    const buttons = el(
       "div",
       { class: "buttons" },
       this.hint,
@@ -45,7 +49,7 @@ export class Tools {
       button("Zoom in", "+", () => explorer.zoom(0.5)),
       this.reset,
     );
-    this.element = el("div", { class: "tools" }, this.legend, this.touchHint, this.buttons);
+    this.element = el("div", { class: "tools" }, this.legend, touchHint, buttons);
   }
 
   /** Whether a drag draws a lasso. @param {boolean} on */
@@ -55,14 +59,11 @@ export class Tools {
   }
 
   /** @param {Stage} stage */
-  show({ points, state, theme, marked }) {
-    const { mode, onMap, colours } = this.explorer.data;
+  show({ points, state, theme }) {
+    const { onMap, colours } = this.explorer.data;
     this.why.hidden = !this.explorer.host.reveal || !(state.rows?.length || state.lasso?.length);
-    this.hint.hidden = !this.why.hidden || mode !== "select";
-    this.lasso.hidden = this.touchHint.hidden = mode !== "select";
-    this.buttons.hidden = mode === "look" ? !state.view.length : mode !== "select";
+    this.hint.hidden = !this.why.hidden;
     this.reset.disabled = !state.view.length;
-    this.chooser.hidden = mode !== "select";
     if (colours !== this.#choices && !same(colours, this.#choices)) {
       this.colour.replaceChildren(...colours.map(([value, text]) => el("option", { value }, text)));
     }
@@ -78,13 +79,12 @@ export class Tools {
         ["dot", shade(0.9), "high"],
       );
     }
-    if (marked) entries.push(["ring", theme.ink, `top ${state.k}`]);
-    if (marked)
-      entries.push([
-        "line",
-        theme.cut,
-        onMap ? "level of the k-th highest score" : "boundary of the ordinary rows",
-      ]);
+    entries.push(["ring", theme.ink, `top ${state.k}`]);
+    entries.push([
+      "line",
+      theme.cut,
+      onMap ? "level of the k-th highest score" : "boundary of the ordinary rows",
+    ]);
     if (same(entries, this.entries)) return;
     this.entries = entries;
     this.items.replaceChildren(...legendItems(entries));

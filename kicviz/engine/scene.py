@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kicviz.arrays import Bools, Floats, Ints, fingerprint
+from kicviz.arrays import Bools, Floats, Ints
 from kicviz.data.dataset import Dataset
 from kicviz.engine.maps import MOST_DRAWN, Draft, Map
 from kicviz.engine.plane import View
@@ -86,12 +86,6 @@ class Scene:
     def home(self) -> View:
         """The view that holds every point."""
         return View.around(self.map.points)
-
-    def of_points(self, points: Floats) -> "Scene":
-        """A scene of other points in this one's units, as placed by hand."""
-        dataset = Dataset("points", "Points", points, self.map.names, scaling="none")
-        plane = Map(points, np.arange(len(points)), self.map.description)
-        return Scene(dataset, plane, on_map=True, key=f"{self.key}/{fingerprint(points)}")
 
     @property
     def feature_names(self) -> tuple[str, ...]:

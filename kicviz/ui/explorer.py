@@ -1,6 +1,6 @@
 """The row of panels and its live sliders."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import streamlit as st
@@ -9,23 +9,16 @@ from kicviz.engine.panels import Panel
 from kicviz.engine.scene import Scene
 from kicviz.ui import url
 from kicviz.ui.component import mount
-from kicviz.view.explorer import Mode, explorer_data, link_changes
+from kicviz.view.explorer import explorer_data, link_changes
 from kicviz.view.settings import Query, Slider
 from kicviz.view.settling import settling_data
 
 
 def show_panels(
-    scene: Scene,
-    panels: Sequence[Panel],
-    sliders: Sequence[Slider],
-    query: Query,
-    *,
-    key: str = "panels",
-    hidden: Collection[str] = (),
-    mode: Mode = "select",
+    scene: Scene, panels: Sequence[Panel], sliders: Sequence[Slider], query: Query
 ) -> None:
     """Show what ``explorer_data`` describes, and write what the person does to the URL."""
-    seen = f"{key}_gestures_seen"
+    seen = "panels_gestures_seen"
 
     def write(event: dict[str, Any]) -> None:
         st.session_state[seen] = event["count"]
@@ -39,12 +32,10 @@ def show_panels(
         panels,
         sliders,
         query,
-        hidden=hidden,
-        mode=mode,
         seen=st.session_state.get(seen),
         pictures=st.session_state.get("pictures_asked", 0),
     )
-    mount("explorer", data, key=key, on_event=write)
+    mount("explorer", data, key="panels", on_event=write)
 
 
 def show_settling(scene: Scene, query: Query) -> None:

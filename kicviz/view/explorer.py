@@ -1,19 +1,16 @@
 """What assets/js/explorer.js is given, and what its events mean for a link."""
 
 import dataclasses
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any, Literal
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from kicviz.engine.panels import Panel, columns_for
 from kicviz.engine.scene import Scene
 from kicviz.view import settings
-from kicviz.view.frames import MOST_PLACED
 from kicviz.view.pictures import axes_data
 from kicviz.view.settings import Query, Slider
-
-Mode = Literal["select", "look", "probe", "edit"]
 
 
 def explorer_data(
@@ -22,8 +19,6 @@ def explorer_data(
     sliders: Sequence[Slider],
     query: Query,
     *,
-    hidden: Collection[str] = (),
-    mode: Mode = "select",
     seen: int | None = None,
     pictures: int = 0,
 ) -> dict[str, Any]:
@@ -31,8 +26,6 @@ def explorer_data(
 
     Parameters
     ----------
-    hidden : the sliders that keep their values but are not shown.
-    mode : what a click does: select rows, nothing, move a probe, or add and remove points.
     seen : the ``count`` of the view's last event that ``query`` takes account of, if any.
     pictures : a count; each time that it rises, the view saves itself as a PNG.
     """
@@ -47,9 +40,7 @@ def explorer_data(
         "colours": list(settings.colour_choices(scene.dataset).items()),
         "notes": [scene.description, *scene.notes],
         "columns": columns_for(len(panels)),
-        "mode": mode,
-        "mostPlaced": MOST_PLACED,
-        "sliders": [dataclasses.asdict(s) for s in sliders if s.name not in hidden],
+        "sliders": [dataclasses.asdict(slider) for slider in sliders],
         "panels": [
             {
                 "name": panel.name,
@@ -60,7 +51,7 @@ def explorer_data(
             }
             for panel in panels
         ],
-        "state": _state(scene, sliders, query, mode),
+        "state": _state(scene, sliders, query),
         "seen": seen,
         "pictures": pictures,
     }
@@ -75,19 +66,15 @@ def link_changes(
     return {name: spell(value, defaults.get(name)) for name, value in state.items()}
 
 
-def _state(scene: Scene, sliders: Sequence[Slider], query: Query, mode: Mode) -> dict[str, Any]:
-    state: dict[str, Any] = {slider.name: slider.read(query) for slider in sliders}
+def _state(scene: Scene, sliders: Sequence[Slider], query: Query) -> dict[str, Any]:
     view = settings.read_view(scene, query)
-    state["view"] = [] if view == scene.home else list(view)
-    if mode == "select":
-        state["colour"] = settings.read_colour(scene, query)
-        state["rows"] = scene.row_numbers[settings.read_rows(scene, query)].tolist()
-        state["lasso"] = settings.read_lasso(query).ravel().tolist()
-    elif mode == "probe":
-        state["probe"] = settings.read_points(query.get("probe"), 1).ravel().tolist()
-    elif mode == "edit":
-        state["points"] = settings.read_points(query.get("points"), MOST_PLACED).ravel().tolist()
-    return state
+    return {
+        **{slider.name: slider.read(query) for slider in sliders},
+        "view": [] if view == scene.home else list(view),
+        "colour": settings.read_colour(scene, query),
+        "rows": scene.row_numbers[settings.read_rows(scene, query)].tolist(),
+        "lasso": settings.read_lasso(query).ravel().tolist(),
+    }
 
 
 def spell(value: float | str | list[float], default: object) -> str | None:

@@ -3,7 +3,6 @@
 Each takes a scene and parameters spelled as in the URL, and returns what JSON can carry.
 """
 
-from kicviz.engine import jobs
 from kicviz.engine.colouring import SCORE
 from kicviz.engine.landscape import levels_by_rank
 from kicviz.engine.panels import MOST_FLAGGED, Fit, log_scores
@@ -11,13 +10,10 @@ from kicviz.engine.previews import Preview, preview
 from kicviz.engine.relief import coarse, relief
 from kicviz.engine.scene import Scene
 from kicviz.errors import KicvizError
-from kicviz.scoring.kic import KernelInverseChristoffel
 from kicviz.view import settings
 from kicviz.view.packing import Answer, packed
 from kicviz.view.pictures import axes_data
 from kicviz.view.settings import Query
-
-MOST_PLACED = 300
 
 
 def frame(scene: Scene, query: Query) -> Answer:
@@ -25,10 +21,8 @@ def frame(scene: Scene, query: Query) -> Answer:
 
     ``preview`` asks for a coarser grid, and ``preview=rough`` allows a rough fit as well.
     """
-    if "points" in query:
-        scene = scene.of_points(settings.read_points(query["points"], MOST_PLACED))
     fit = _fit(scene, query.get("panel", ""), query)
-    if query.get("preview") == "rough" and "probe" not in query:
+    if query.get("preview") == "rough":
         fit = preview(fit)
     outcome = fit.outcome
     scores, leaders = outcome.ranking.scores, outcome.ranking.order[:MOST_FLAGGED]
@@ -46,7 +40,6 @@ def frame(scene: Scene, query: Query) -> Answer:
         "truth": shown.truth,
         "axes": axes_data(scene.map.axes, view),
         "levels": packed(levels_by_rank(scores[scene.drawn])) if by_score else None,
-        "probe": _probe(fit, query) if scene.on_map else None,
         "notes": outcome.notes,
         "auprc": outcome.auprc,
         "leaders": {
@@ -63,18 +56,3 @@ def _fit(scene: Scene, name: str, query: Query) -> Fit:
     if panel is None:
         raise KicvizError("There is no such panel.")
     return Fit(scene, panel, settings.read_sliders(scene, query))
-
-
-def _probe(fit: Fit, query: Query) -> Answer | None:
-    """The ridge weights that rebuild a point, and what they leave over: φ = ρ · score / n."""
-    at = settings.read_points(query.get("probe"), 1)
-    if not len(at) or not isinstance(model := fit.model(), KernelInverseChristoffel):
-        return None
-    score = float(model.outlier_score(at)[0])
-    weights = jobs.run(None, lambda: model.ridge_weights(at), fit.lane)
-    return {
-        "at": at[0].tolist(),
-        "weights": packed(weights[0, fit.scene.drawn]),
-        "score": score,
-        "left": score * model.rho_ / len(model.support_),
-    }

@@ -15,6 +15,12 @@ def normal(n, p, seed=0):
     return np.random.default_rng(seed).normal(size=(n, p))
 
 
+def scene_at(points):
+    """A scene whose rows are the points of its map."""
+    dataset = Dataset("points", "Points", points, ("x", "y"), scaling="none")
+    return Scene(dataset, Map(points, np.arange(len(points)), "made up"), on_map=True)
+
+
 def fits_on(dataset, methods, *, points=None, rows=None, **sliders):
     """Score all features, or the map ``points`` of the data set's ``rows``."""
     rows = np.arange(len(dataset.X)) if rows is None else rows

@@ -10,6 +10,7 @@ from kicviz.engine.panels import Fit, Panel
 from kicviz.engine.teaching import shape_scene
 from kicviz.scoring.methods import METHODS
 from kicviz.stopping import Stopped, checked_by, checkpoint
+from tests.engine.fits import scene_at
 
 PATIENCE = 60  # Reached only by a test that fails.
 
@@ -123,7 +124,7 @@ def test_a_large_fit_never_blocks_a_small_one():
     scene, work = shape_scene("ring", every=5), Work()
     holder = asking(work)
     assert work.started.wait(PATIENCE)
-    large = Fit(scene.of_points(np.zeros((5_001, 2))), Panel(METHODS["knn"]), {})
+    large = Fit(scene_at(np.zeros((5_001, 2))), Panel(METHODS["knn"]), {})
     queued = Visitor(lambda: large.outcome)
     small = Fit(scene, Panel(METHODS["rbf"]), {"sigma": 0.123, "C": 7.0, "keep": 1.0})
     assert Visitor(lambda: (small.outcome, small.surface(scene.home))).answer()[1].ndim == 2

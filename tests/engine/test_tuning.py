@@ -14,7 +14,7 @@ from kicviz.engine.scene import Scene
 from kicviz.engine.sweeping import CS, THUMBNAIL_GRID, Plan
 from kicviz.engine.tuning import Sweep
 from kicviz.scoring import refits
-from tests.engine.fits import normal
+from tests.engine.fits import normal, scene_at
 
 
 def scene_of(name, on_map):
@@ -67,7 +67,7 @@ def test_tied_rows_are_ranked_as_in_explore_whatever_their_order():
     points = np.vstack([points, -points])  # Mirror images have the same score, to rounding.
     tops = []
     for rows in points, points[::-1]:
-        scene = scene_of("ring", on_map=True).of_points(rows)
+        scene = scene_at(rows)
         _, result = swept(scene, "degree")
         assert (result.ranks[2, 1] == rank(result.scores[2, 1], rows).ranks).all()
         tops.append(rows[result.ranks[2, 1] <= 3])

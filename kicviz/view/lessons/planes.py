@@ -17,7 +17,7 @@ from kicviz.view.lessons.play import Play, State, setting_slider
 from kicviz.view.packing import Answer, packed
 from kicviz.view.settings import Query, Slider, read_numbers, read_points
 
-FEWEST_PLACED, MOST_PLACED = 3, 300
+_FEWEST_PLACED, _MOST_PLACED = 3, 300
 
 _SHAPES = ("ring", "moons")
 _STRAYS = 8  # So many are planted round the blobs.
@@ -130,8 +130,8 @@ def _filtering(state: State) -> Answer:
 
 def _placed(state: State) -> Floats:
     points = np.reshape(state["points"], (-1, 2))
-    if 0 < len(points) < FEWEST_PLACED:
-        raise KicvizError(f"This link has fewer than {FEWEST_PLACED} points. Press Start again.")
+    if 0 < len(points) < _FEWEST_PLACED:
+        raise KicvizError(f"This link has fewer than {_FEWEST_PLACED} points. Press Start again.")
     return points if len(points) else shape_scene("blobs", every=8).X
 
 
@@ -145,14 +145,14 @@ def _sandbox(state: State) -> Answer:
         "points": packed(X),
         "lands": [land, _land(ic, view, 48), _land(kic, view, 48)],
         "dry": 3,
-        "fewest": FEWEST_PLACED,
-        "most": MOST_PLACED,
+        "fewest": _FEWEST_PLACED,
+        "most": _MOST_PLACED,
         "notes": [*notes, *map(str, ic.notes_)],
     }
 
 
 def _read_placed(query: Query) -> State:
-    points = read_points(query.get("points"), MOST_PLACED)
+    points = read_points(query.get("points"), _MOST_PLACED)
     return {"points": points.ravel().tolist(), **_read_view(query)}
 
 
