@@ -43,7 +43,6 @@ def _bound(upload: Upload, name: str, value: object) -> dict[str, Any]:
 
 def show_reading(upload: Upload) -> None:
     """The choices that apply to this format; all of them, if the file could not be read."""
-    _offer_codes(upload)
     chosen = {
         key: value
         for key, value in vars(upload.choices.reading).items()
@@ -89,7 +88,7 @@ def show_reading(upload: Upload) -> None:
             st.button("Detect again", on_click=upload.choose, args=(detect,))
 
 
-def _offer_codes(upload: Upload) -> None:
+def offer_codes(upload: Upload) -> None:
     """A button for each number that the notes name as a likely code for a missing value."""
     if not upload.contents or not upload.contents.likely_codes:
         return

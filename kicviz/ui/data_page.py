@@ -9,7 +9,13 @@ from kicviz.data.files.wording import count
 from kicviz.data.preparation import prepare_for
 from kicviz.scoring.methods import METHODS
 from kicviz.ui import url
-from kicviz.ui.data_controls import choose_columns, show_preparation, show_reading, show_roles
+from kicviz.ui.data_controls import (
+    choose_columns,
+    offer_codes,
+    show_preparation,
+    show_reading,
+    show_roles,
+)
 from kicviz.ui.navigation import just_arrived, open_review
 from kicviz.ui.own_file import Upload
 from kicviz.ui.saved_detector import offer_detector
@@ -80,6 +86,7 @@ def _show_summary(upload: Upload) -> None:
     show_refusal()
     if upload.problem:
         st.error(literal(upload.problem))
+        offer_codes(upload)
         return
     n, p = upload.dataset.X.shape
     prepared = prepare_for(upload.dataset, METHODS["cells"].takes)
@@ -87,6 +94,7 @@ def _show_summary(upload: Upload) -> None:
     used = count(p, "feature") + f" and {count(others, 'other column')}" * bool(others)
     notes = "".join(f"\n- {literal(note)}" for note in prepared.notes)
     st.info(f"**{count(n, 'row')} will be scored on {used}.**{notes}")
+    offer_codes(upload)
     offer_detector(upload)
 
 
