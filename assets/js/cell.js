@@ -12,6 +12,8 @@ import { floats } from "./requests.js";
 /** @typedef {{ name: string, title: string, range: number[], step: number, ticks: number[], unit: string }} Axis */
 /** @typedef {ReturnType<LandPicture["draw"]>} Drawn */
 
+const MARGIN = 0.03; // A drag stops this far from the edge, so that the row stays in sight.
+
 export default class Cell extends Live {
   #picture = new LandPicture("Penguins by flipper length and mass. Arrow keys move the row.");
   #cells = el("div", { class: "cells" });
@@ -24,7 +26,7 @@ export default class Cell extends Live {
     super(root, host);
     this.stage.append(this.#picture.element, el("div", { class: "judged" }, this.#cells, this.#verdict));
     const valueAt = (/** @type {Axis} */ { range: [low, high], step }, /** @type {number} */ share) =>
-      step * Math.round((low + (high - low) * Math.min(Math.max(share, 0), 1)) / step);
+      step * Math.round((low + (high - low) * Math.min(Math.max(share, MARGIN), 1 - MARGIN)) / step);
     moveRow(
       this,
       this.#picture.canvas,
@@ -118,7 +120,7 @@ export default class Cell extends Live {
           flagged && i === blamed ? { class: "blamed" } : {},
           el("small", {}, name),
           el("b", {}, text + units[i]),
-          el("small", { class: "expected" }, expected),
+          el("small", { class: "expected", title: "Expected from the rest of the row" }, expected),
         ),
       ),
     );

@@ -39,7 +39,7 @@ CELL = Lesson(
     "its prediction, and $s$ the usual error. Review turns that error into the odds of a mistake: "
     "a score of 1.5 is about 30 to 1.",
     question="Drag the Adelie into the grey crowd, at 218 mm and 5,200 g. Which cell is blamed?",
-    answer="**The species.** Both numbers are odd for an Adelie, but one change mends the whole "
-    "row. Press Gentoo, and the water moves to cover it.",
+    answer="**The species.** No Adelie is that large, but Gentoos are, so one change mends the "
+    "whole row. Press Gentoo, and the water moves to cover it.",
     picture=partial(show_play, cell.CELL),
 )

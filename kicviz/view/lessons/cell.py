@@ -77,9 +77,7 @@ def _picture(species: str) -> Answer:
         "axes": [axis._asdict() for axis in _AXES],
         "species": species,
         "choices": table.fields[0].categories,
-        "notes": [
-            f"Three columns of {len(table)} penguins. Data: {load_dataset('penguins').credit}."
-        ],
+        "notes": [f"{len(table)} penguins. Data: {load_dataset('penguins').credit}."],
     }
 
 
@@ -121,7 +119,7 @@ _STRICTNESS = NarrowSlider(
     "strictness",
     "Strictness",
     "The water level: higher flags fewer rows",
-    tuple(step / 10 for step in range(5, 26)),
+    tuple(step / 10 for step in range(9, 26)),
     DEFAULT_STRICTNESS,
     within=STRICTNESS_RANGE,
 )
