@@ -1,6 +1,7 @@
 """The widget that ``explore`` returns. Its other half is assets/js/notebook.js."""
 
 import json
+from weakref import WeakSet
 
 import anywidget
 import pandas as pd
@@ -14,6 +15,8 @@ from kicviz.paths import ASSETS
 from kicviz.view.assets import styles
 from kicviz.view.bundle import bundle
 from kicviz.view.palette import FOR_VIEWS
+
+_made: WeakSet["Explorer"] = WeakSet()
 
 
 def _script() -> str:
@@ -33,8 +36,12 @@ class Explorer(anywidget.AnyWidget):
     _settings = traitlets.Dict().tag(sync=True)
 
     def __init__(self, exploration: Exploration) -> None:
+        # ipywidgets holds on to a widget, and so to its table, until it is closed.
+        for old in [old for old in _made if not old._is_open()]:
+            old.close()
         self._exploration = exploration
         super().__init__()
+        _made.add(self)
         answering = Answering(exploration.answer, self.send, self._is_open)
         self.on_msg(lambda _widget, message, _buffers: answering.receive(message))
 
@@ -57,8 +64,9 @@ class Explorer(anywidget.AnyWidget):
 
     def close(self) -> None:
         """Remove the widget, stop its work and drop its fits."""
-        super().close()
-        forget(self._exploration.name)
+        if self.comm is not None:  # The garbage collector calls this again, maybe inside a lock.
+            super().close()
+            forget(self._exploration.name)
 
     def _is_open(self) -> bool:
         # When a cell runs again, marimo closes the comm and does not tell the widget.

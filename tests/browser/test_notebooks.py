@@ -42,19 +42,28 @@ def _(mo, view):
 @app.cell
 def _(view):
     view.detector
+
+@app.cell
+def _(mo, view):
+    import gc
+
+    live = [own for own in gc.get_objects() if type(own) is type(view.widget) and own.comm]
+    mo.md(f"Open widgets: {len(live)}.")
 """
 
 
 @pytest.fixture
 def lab(page, tmp_path):
-    """The example, run from top to bottom."""
+    """Runs the example from top to bottom. Yields a list of the messages sent to the kernel."""
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda data: sent.append(str(data))))
     shutil.copy(EXAMPLE, tmp_path)
     site = unpacked_wheel(tmp_path)
     with notebooks.jupyterlab(tmp_path, PYTHONPATH=site) as url:
         open_notebook(page, url.format(EXAMPLE.name))
         command(page, "notebook:run-all-cells")
         expect(run_cell(page, "kicviz.__file__")).to_contain_text(str(site))
-        yield page
+        yield sent
         page.goto("about:blank")
 
 
@@ -78,9 +87,9 @@ def expect_theme(widget, theme):
     )
 
 
-def test_the_example_in_jupyterlab(lab):
+def test_the_example_in_jupyterlab(page, lab):
     """One test, since starting JupyterLab takes longer than all of its steps."""
-    page, widget = lab, lab.locator(".kicviz").first
+    widget = page.locator(".kicviz").first
     assert not page.evaluate(notebooks.ERRORS)
     expect(page.get_by_text("proline is 109.5").first).to_be_attached()
     expect(ready(widget)).to_contain_text("178 rows × 4 features. Map: PCA.")
@@ -93,6 +102,7 @@ def test_the_example_in_jupyterlab(lab):
     page.mouse.move(*spot(width, 0.85, 0.5), steps=5)
     expect(caption).not_to_have_text(words)
     assert (picture_of(widget, "rbf") != before).any()
+    assert any('"preview":"rough"' in message for message in lab)
     page.mouse.up()
     widget.get_by_label(".detector").select_option("rbf")
     count = lasso_the_left(page, ready(widget))
@@ -145,6 +155,7 @@ def test_marimo_runs_the_cells_that_read_the_widget(page, tmp_path):
         page.get_by_role("button", name="Again").click()
         expect(page.get_by_text("Python has 0 rows at degree 2.")).to_be_visible()
         expect(panel(widget, "ic").locator(".caption")).to_have_text("d = 2")
+        expect(page.get_by_text("Open widgets: 1.")).to_be_visible()
         expect_theme(ready(widget), "light")
         page.emulate_media(color_scheme="dark")
         expect_theme(widget, "dark")

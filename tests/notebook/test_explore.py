@@ -1,11 +1,13 @@
 """``explore`` as Python sees it. The tests stand in for the browser, with its messages."""
 
 import base64
+import gc
 import json
 import queue
 import subprocess
 import sys
 import threading
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -178,3 +180,12 @@ def test_work_stops_when_nobody_wants_it(how):
     thread.join(60)
     assert not thread.is_alive()
     assert sent == [{}]
+
+
+def test_closing_frees_the_table_and_its_fits(table):
+    view = explore(table, "pca")
+    held = weakref.ref(view.detector.run.model), weakref.ref(view._exploration)
+    view.close()
+    del view
+    gc.collect()
+    assert [own() for own in held] == [None, None]
