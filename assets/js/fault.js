@@ -25,7 +25,7 @@ export function faultKey({ title, names, colours }, spot, { selected, ink, cut }
     entry("ring chosen", selected, "this row"),
     spot?.expected ? entry("diamond", selected, "expected") : "",
     entry("ring", ink, "flagged"),
-    entry("line", cut, "edge of the ordinary rows"),
+    entry("line", cut, "boundary of the ordinary rows"),
     ...names.map((name, i) => entry("dot", colours[i], i ? name : `${title}: ${name}`)),
   ];
 }

@@ -9,7 +9,7 @@ import { chip, control, count, menu } from "./menu.js";
 const BROUGHT = { panel: "", d: "", sigma: "", C: "", keep: "", k: "" };
 
 const FINDS = [
-  ["values", "Wrong values", "Cells that do not fit the rest of their row, such as typing slips"],
+  ["values", "Wrong values", "Cells that do not fit the rest of their row, such as typing errors"],
   ["rows", "Unusual rows", "Whole rows that are unlike the others, though they may be right"],
 ];
 
@@ -60,9 +60,9 @@ export class Bar {
       item(
         "xlsx",
         "Excel",
-        el("small", {}, "Every row, with the blamed cells highlighted, reasons and verdicts."),
+        el("small", {}, "Every row, with the suspect cells highlighted, reasons and verdicts."),
       ),
-      item("csv", "CSV", el("small", {}, "The same as text. Open it or the Excel file here again to go on.")),
+      item("csv", "CSV", el("small", {}, "The same as text. Open it or the Excel file here to continue later.")),
       item("kicviz", "Detector", this.#holds),
     );
     this.element = el(
@@ -105,7 +105,7 @@ export class Bar {
 
     const [min, max, usual] = data.strictness.map(String);
     Object.assign(this.strictness, { min, max, value: state.strictness ?? usual });
-    this.dial.title = `Strictness ${state.strictness ?? usual}. Each step of 1 asks for ten times the evidence.`;
+    this.dial.title = `Strictness ${state.strictness ?? usual}. Higher flags fewer rows.`;
     this.dial.hidden = find !== "values";
 
     const notes = summary?.notes ?? [];

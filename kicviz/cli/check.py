@@ -97,7 +97,7 @@ def _lines(
     if not find_method(scoring.detector.method).by_evidence:
         verdict = f"the most unusual {flagged:,} of {rows}"
     elif args.top:
-        verdict = f"the most doubtful {flagged:,} of {rows}"
+        verdict = f"the most suspect {flagged:,} of {rows}"
     else:
         verdict = f"a value looks wrong in {flagged:,} of {rows}"
     yield _printable(f"{name}: {verdict}.")
@@ -114,7 +114,9 @@ def _lines(
         )
     if rest := flagged - len(entries):
         in_table = args.output and not is_page(args.output)
-        where = f"are in {args.output}" if in_table else "can be had with --output FILE.csv"
+        where = (
+            f"are in {args.output}" if in_table else "are in the file that --output FILE.csv writes"
+        )
         yield f"\nThe other {rest:,} {where}."
 
 

@@ -32,13 +32,17 @@ def add_shared_arguments(parser: argparse.ArgumentParser, default_method: str) -
     add = parser.add_argument_group("columns (proposed from their contents)").add_argument
     for flag, text in {
         "--ignore": "leave these out",
-        "--include": "make features of these too",
-        "--features": "make features of these only",
+        "--include": "also use these as features",
+        "--features": "use only these as features",
     }.items():
         add(flag, action="append", metavar="COLUMNS", help=text)
     add("--label", metavar="COLUMN", help="known outliers: reports AUPRC and precision at k")
     add("--outlier-value", metavar="VALUE", help="the label that marks an outlier")
-    add("--missing", choices=ALLOWED["missing"], help="keep their rows (default), or skip them")
+    add(
+        "--missing",
+        choices=ALLOWED["missing"],
+        help="keep rows with blanks (default), or skip them",
+    )
     add("--scaling", choices=ALLOWED["scaling"], help="default: standard")
 
     add = parser.add_argument_group("reading (detected unless given)").add_argument
@@ -73,7 +77,7 @@ def saved_detector(args: argparse.Namespace) -> Detector:
     strictness = settings.pop("strictness", None)
     given = [f"--{name}" for name in _OF_THE_FIT if getattr(args, name)]
     if given := given + [PARAMETERS[name].flag for name in settings]:
-        raise KicvizError(f"{given[0]} does not go with --model, which is fitted already.")
+        raise KicvizError(f"{given[0]} cannot be used with --model, which is fitted already.")
     detector = Detector.load(args.model)
     return detector if strictness is None else detector.with_strictness(strictness)
 

@@ -30,7 +30,7 @@ def check_targets(
             found.append(path.stat() if path else os.fstat(sys.stdout.fileno()))
     for path in inputs:
         if os.path.isfile(path) and any(os.path.samestat(own, path.stat()) for own in found):
-            raise KicvizError(f"The output would go over the input {str(path)!r}.")
+            raise KicvizError(f"The output would overwrite the input {str(path)!r}.")
     if output and model and os.path.realpath(output) == os.path.realpath(model):
         raise KicvizError("--output and --save-model name the same file.")
     for path in targets:

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output", type=Path, metavar="FILE", help="CSV, xlsx or Parquet; default: standard output"
     )
     parser.add_argument(
-        "--explain", action="store_true", help="add the blamed column, what was expected, and why"
+        "--explain", action="store_true", help="add the suspect column, what was expected, and why"
     )
 
 

@@ -1,4 +1,4 @@
-"""Taking the result away: the scored rows, the detector, and code that gives the same scores."""
+"""Taking the result away: the scored rows, the figure, the detector, and the same in code."""
 
 from collections.abc import Sequence
 
@@ -11,9 +11,12 @@ from kicviz.engine import jobs
 from kicviz.engine.export import download_name, panels_csv
 from kicviz.engine.panels import Fit
 from kicviz.engine.reproduce import command_line, python_snippet, reads_download
+from kicviz.report.figure import figure_page, live_sliders
+from kicviz.ui.explorer import ask_for_picture
 from kicviz.ui.internals import Container
 from kicviz.ui.text import literal
 from kicviz.ui.uploads import current_upload
+from kicviz.view.settings import Query
 
 
 def show_downloads(fits: Sequence[Fit], k: int, selection: Ints, buttons: Container) -> None:
@@ -59,6 +62,48 @@ def show_downloads(fits: Sequence[Fit], k: int, selection: Ints, buttons: Contai
         fit = by_key.get(key or "", fits[0])
         _show_detector(fit)
     _show_code(fit, k)
+
+
+def show_figure_downloads(
+    fits: Sequence[Fit], query: Query, buttons: Container, below: Container
+) -> None:
+    """A page takes a while to record, so its progress and then its own button go ``below``."""
+    scene, panels = fits[0].scene, [fit.panel for fit in fits]
+    sliders = {slider.label: slider for slider in live_sliders(scene, panels)}
+    buttons.button("Figure as PNG", icon=":material/image:", on_click=ask_for_picture)
+    label = buttons.menu_button(
+        "Figure as HTML",
+        list(sliders),
+        format_func="With a slider for {}".format,
+        icon=":material/code:",
+    )
+    # The page is kept through reruns, for as long as it is a picture of what is on screen.
+    shown = scene.key, [fit.key for fit in fits], *map(query.get, ("k", "view", "colour"))
+    if label:
+        bar = below.progress(0.0, "Recording the figure…")
+
+        def progress(done: int, most: int) -> None:
+            bar.progress(done / most, f"Recording the figure: {done} of {most} stops")
+
+        page = figure_page(scene, panels, sliders[label], query, progress)
+        st.session_state["figure"] = shown, label, page
+        bar.empty()
+    of, label, page = st.session_state.get("figure", (None, "", b""))
+    if of == shown:
+        with below.container(horizontal=True, vertical_alignment="center"):
+            st.download_button(
+                "Save the figure",
+                page,
+                download_name(scene.dataset, "figure", ".html"),
+                "text/html",
+                type="primary",
+                icon=":material/download:",
+                on_click="ignore",
+            )
+            st.caption(
+                f"One page of {len(page) / 1000:,.0f} kB, for slides or a course site. "
+                f"Its slider, {label}, works without kicviz."
+            )
 
 
 def _show_detector(fit: Fit) -> None:

@@ -12,11 +12,9 @@ from kicviz.engine import jobs
 from kicviz.engine.panels import Fit, Outcome
 from kicviz.errors import KicvizError
 from kicviz.plots.distribution import distribution_figure
-from kicviz.plots.level_sets import level_sets_html
 from kicviz.ui import url
 from kicviz.ui.charts import show_chart
-from kicviz.ui.explorer import ask_for_picture
-from kicviz.ui.exports import show_downloads
+from kicviz.ui.exports import show_downloads, show_figure_downloads
 from kicviz.ui.file_link import PREFIX
 from kicviz.ui.leaders import choose_selected, show_leaders
 from kicviz.ui.meanwhile import Meanwhile, wait_for_any
@@ -68,11 +66,10 @@ def show_tabs(fits: Sequence[Fit], query: Query, meanwhile: Meanwhile | None) ->
         elif name == "scores":
             _show_scores(served, k)
         else:
-            buttons = st.container(horizontal=True)
+            buttons, below = st.container(horizontal=True), st.container()
             show_downloads(served, k, selection, buttons)
             if not scene.draft:
-                with buttons:
-                    _show_figure_downloads(served, k, query)
+                show_figure_downloads(served, query, buttons, below)
         show_notes(
             f"{fit.panel.label}: {note}"
             for fit in served
@@ -138,22 +135,8 @@ def _show_reasons(fits: Sequence[Fit], k: int, selection: Ints) -> None:
 
 def _show_scores(fits: Sequence[Fit], k: int) -> None:
     st.caption(
-        f"A top {k:,} is a ranking, not a verdict. A gap at the red cut sets its rows apart; "
-        "a smooth slope means that the cut could as well be elsewhere."
+        f"The top {k:,} are always marked, even in clean data. "
+        "A gap at the red line means that they really stand apart."
     )
     rankings = {fit.panel.label: fit.outcome.ranking for fit in fits}
     show_chart(distribution_figure(rankings, k), key="distribution")
-
-
-def _show_figure_downloads(fits: Sequence[Fit], k: int, query: Query) -> None:
-    scene = fits[0].scene
-    view, colour = settings.read_view(scene, query), settings.read_colour(scene, query)
-    st.button("Figure as PNG", icon=":material/image:", on_click=ask_for_picture)
-    st.download_button(
-        "Figure as HTML",
-        lambda: level_sets_html(fits, k, view, colour),
-        "kicviz-figure.html",
-        "text/html",
-        icon=":material/code:",
-        on_click="ignore",
-    )

@@ -46,7 +46,7 @@ def blend(stops: Sequence[str], count: int) -> list[str]:
     return ["#" + bytes(colour).hex() for colour in blended.round().astype(int).tolist()]
 
 
-# A landscape's bands, on a canvas and in a figure: these colours share out its span evenly.
+# A landscape's bands: these colours share out its span evenly.
 BANDS = {mode: blend(stops, 12) for mode, stops in FIELD.items()}
 
 # The Palette of assets/js/theme.js.

@@ -170,13 +170,13 @@ def summary(review: Review) -> Answer:
     run, detector = review.run, review.detector
     flagged, rows = int(run.flags.sum()), count(len(run.flags), "row")
     if not flagged:
-        headline, aside = f"Nothing stands out in {rows}", "The closest calls come first."
+        headline, aside = f"Nothing stands out in {rows}", "The most suspect rows come first."
     elif detector.method == "cells":
         verb = "has" if flagged == 1 else "have"
         headline, aside = f"{flagged:,} of {rows} {verb} a value that looks wrong", ""
     else:
         headline = f"The {f'{flagged:,} ' * (flagged > 1)}most unusual of {rows}"
-        aside = "Unusual need not mean wrong."
+        aside = "An unusual row may still be correct."
     notes = [*run.table_notes, *run.notes, *filter(None, [run.tie_note])]
     return {
         "headline": headline,

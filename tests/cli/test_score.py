@@ -158,10 +158,10 @@ def test_train_scores_a_single_row(score, folder):
         ("two.csv --train in.csv", "two.csv: These features of the training file are missing: 'c'"),
         ("in.csv --output nowhere/out.csv", "its folder does not exist"),
         ("in.csv --output out.xls", "The output is CSV, xlsx or Parquet"),
-        ("in.csv --output ./in.csv", "over the input"),
-        ("in.csv --output soft.csv", "over the input"),
-        ("in.csv --output hard.csv", "over the input"),
-        ("two.csv --train in.csv --output in.csv", "over the input"),
+        ("in.csv --output ./in.csv", "overwrite the input"),
+        ("in.csv --output soft.csv", "overwrite the input"),
+        ("in.csv --output hard.csv", "overwrite the input"),
+        ("two.csv --train in.csv --output in.csv", "overwrite the input"),
     ],
 )
 def test_bad_input_exits_2_with_one_line_and_writes_nothing(folder, capsys, words, message):

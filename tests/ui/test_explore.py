@@ -52,7 +52,7 @@ def test_every_method_has_contours_on_the_map_and_on_all_features(name):
 @pytest.mark.parametrize("tab", ["why", "scores", "download"])
 def test_each_tab_opens_from_a_link(tab):
     app = explore(data="blobs", tab=tab, rows="3,499")
-    shown = {"why": "2 rows are selected", "scores": "not a verdict", "download": "same scores"}
+    shown = {"why": "2 rows are selected", "scores": "always marked", "download": "same scores"}
     assert [name for name, text in shown.items() if text in prose(app)] == [tab]
 
 
