@@ -51,7 +51,6 @@ export async function show({ explorer, slider, stops, frames, points }) {
   };
 
   const parent = document.getElementById("figure") ?? document.body;
-  const { root, update } = mount(Recorded, parent, { ask, send: () => {} });
-  root.classList.add("explorer");
+  const { update } = mount(Recorded, parent, { ask, send: () => {} });
   return (/** @type {Look} */ look, /** @type {Palette} */ palette) => update(explorer, look, palette);
 }

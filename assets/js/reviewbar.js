@@ -62,7 +62,11 @@ export class Bar {
         "Excel",
         el("small", {}, "Every row, with the suspect cells highlighted, reasons and verdicts."),
       ),
-      item("csv", "CSV", el("small", {}, "The same as text. Open it or the Excel file here to continue later.")),
+      item(
+        "csv",
+        "CSV",
+        el("small", {}, "The same as text. Open it or the Excel file here to continue later."),
+      ),
       item("kicviz", "Detector", this.#holds),
     );
     this.element = el(

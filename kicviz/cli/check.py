@@ -114,10 +114,8 @@ def _lines(
         )
     if rest := flagged - len(entries):
         in_table = args.output and not is_page(args.output)
-        where = (
-            f"are in {args.output}" if in_table else "are in the file that --output FILE.csv writes"
-        )
-        yield f"\nThe other {rest:,} {where}."
+        where = args.output if in_table else "the table that --output FILE.csv writes"
+        yield f"\nThe other {rest:,} are in {where}."
 
 
 def _printable(text: str) -> str:

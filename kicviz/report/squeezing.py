@@ -33,7 +33,7 @@ def squeezed_field(field: Answer, span: Sequence[float], cut: float, fineness: i
     one ``span`` takes ``fineness`` steps.
     """
     size, unit = field["size"], (span[1] - span[0]) / fineness**2
-    cut = float(np.clip(cut, *span))
+    cut = min(max(cut, span[0]), span[1])
     gaps = np.nan_to_num((unpacked(field["levels"]).astype(float) - cut) / unit, nan=np.inf)
     steps = np.round(np.sign(gaps) * np.sqrt(np.abs(gaps))).clip(-(2**26), 2**26)
     rises = np.diff(np.diff(steps.reshape(size, size), axis=0, prepend=0), axis=1, prepend=0)

@@ -64,3 +64,13 @@ def picture_of(page, name):
 def red_line(page, name):
     """Which of a panel's pixels have the colour of the cut."""
     return np.abs(picture_of(page, name) - ImageColor.getrgb(CUT)).max(axis=2) < 40
+
+
+def open_recorded(page, label, folder):
+    """Export the figure from the Download tab with this slider, and open the file."""
+    page.get_by_role("button", name="Figure as HTML").click()
+    page.get_by_role("menuitem", name=label).click()
+    with page.expect_download() as event:
+        page.get_by_role("button", name="Save the figure").click()
+    event.value.save_as(path := folder / event.value.suggested_filename)
+    page.goto(path.as_uri())

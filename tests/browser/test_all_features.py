@@ -11,6 +11,7 @@ from benchmarks.browser import pictures, settle
 from kicviz.view.palette import CUT
 from tests.browser.driving import (
     expect_in_url,
+    open_recorded,
     panel,
     parameters,
     red_line,
@@ -86,14 +87,11 @@ def test_a_best_view_becomes_the_axes_and_is_exported(server, page, tmp_path):
     picture = np.asarray(Image.open(png.value.path()).convert("RGB"))
     assert (picture == ImageColor.getrgb(CUT)).all(axis=2).sum() > 1000
     assert (picture[100:900, :100] < 128).all(axis=2).sum() > 200, "no ticks on the left"
-    with page.expect_download() as html:
-        page.get_by_role("button", name="Figure as HTML").click()
-    html.value.save_as(tmp_path / "figure.html")
-    page.goto((tmp_path / "figure.html").as_uri())
-    expect(page.locator("g.contour")).to_have_count(2)
-    expect(page.locator(".ytitle")).to_have_text(MARKUP)
-    expect(page.locator(".xtick").filter(has_text="50")).to_have_count(1)
-    expect(page.locator(".annotation")).to_contain_text("5 of the top 5")
+    open_recorded(page, "Top k", tmp_path)
+    expect(panel(page, "ic:1")).to_contain_text("5 of the top 5 lie outside the line")
+    expect(page.locator("#holds")).to_contain_text(f"values of length and {MARKUP}")
+    slider(page, "Top k").press("Home")
+    expect(panel(page, "ic:1")).not_to_contain_text("top 5")
 
 
 def test_a_change_of_roles_keeps_the_settings_and_the_selection(server, page):

@@ -14,6 +14,7 @@ from tests.browser.driving import (
     drag,
     expect_in_url,
     on_screen,
+    open_recorded,
     panel,
     parameters,
     red_line,
@@ -209,8 +210,7 @@ def test_the_figure_downloads_as_png_and_as_a_page_that_stands_alone(server, pag
     for third in np.array_split(picture, 3, axis=1):
         assert (third == (229, 48, 60)).all(axis=2).sum() > 1000
 
-    with page.expect_download() as html:
-        page.get_by_role("button", name="Figure as HTML").click()
-    html.value.save_as(tmp_path / "figure.html")
-    page.goto((tmp_path / "figure.html").as_uri())
-    expect(page.locator("g.contour")).to_have_count(6)
+    open_recorded(page, "Degree d", tmp_path)
+    slider(page, "Degree d").press("ArrowLeft")
+    expect(panel(page, "kic")).to_contain_text("d = 4")
+    assert all(red_line(page, name).sum() > 500 for name in ("ic", "kic", "rbf"))

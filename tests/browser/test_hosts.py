@@ -8,9 +8,7 @@ from playwright.sync_api import expect
 from kicviz import load_dataset
 from kicviz.engine.maps import MapSettings, make_map
 from kicviz.engine.pairs import pair
-from kicviz.engine.panels import Fit
 from kicviz.engine.scene import Scene
-from kicviz.plots.level_sets import level_sets_html
 from kicviz.view import palette, settings
 from kicviz.view.assets import SCRIPTS
 from kicviz.view.explorer import explorer_data, link_changes
@@ -75,21 +73,6 @@ def test_requests_that_are_no_longer_wanted_are_aborted(page, scene):
     assert still_open() == ["ic 5", "points "]
     page.evaluate("view.destroy()")
     assert still_open() == []
-
-
-def test_the_canvas_and_the_exported_figure_draw_the_same_bands(page, scene):
-    def shares(picture, mode):
-        colours = np.array([ImageColor.getrgb(colour) for colour in palette.BANDS[mode]])
-        counts = np.array([(picture == colour).all(axis=2).sum() for colour in colours])
-        return counts / counts.sum()
-
-    show(page, scene, panels="ic")
-    on_canvas = shares(picture_of(page, "ic"), "dark")
-    fit = Fit(scene, *settings.read_panels({"panels": "ic"}), settings.read_sliders(scene, {}))
-    page.set_content(level_sets_html([fit], 50, scene.home))
-    exported = shares(pixels_of(page.locator(".nsewdrag")), "light")
-    assert exported.min() > 0.005
-    np.testing.assert_allclose(on_canvas, exported, atol=0.015)
 
 
 def test_a_pair_picture_greys_rows_out_marks_the_expected_value_and_picks_rows(page, scene):

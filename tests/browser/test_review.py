@@ -74,6 +74,11 @@ def test_someone_learns_what_is_wrong_dismisses_a_false_alarm_and_hands_the_rest
     assert table["verdict"].dropna().to_dict() == wanted
     assert set(table.index[table["outlier"].astype(bool)]) == {*ZEROS, SLIPPED}
     assert path.read_bytes() == saved
+    report = page.context.new_page()
+    report.goto(download(page, "Report", tmp_path).as_uri())
+    expect(report.locator("#verdicts")).to_contain_text("7 marked as outliers, 1 marked fine")
+    expect(report.locator("article canvas")).to_have_count(7)
+    report.close()
 
     page.reload()
     expect(page.locator(".progress")).to_have_text(done)
