@@ -45,10 +45,9 @@ def figure_page(
     recorder = Recorder(scene, panels, slider, asked, places[:drawn], order[:drawn])
     recording = recorder.record(progress)
 
-    offered = [asdict(slider) | {"steps": recording.stops}] * (len(recording.stops) > 1)
     explorer = explorer_data(scene, panels, sliders, asked) | {
         "scene": "recorded",  # A scene's key is a secret.
-        "sliders": offered,
+        "sliders": [asdict(slider) | {"steps": recording.stops}],
         "colours": [],
         "notes": [],
         "axes": axes_data(scene.map.axes, view),
@@ -74,7 +73,6 @@ def figure_page(
         description=scene.description,
         caveat="" if scene.on_map else notes.pop(0),  # What the level sets are, if not the scores.
         notes=notes,
-        slider=slider,
         recording=recording,
         offered=len({*slider.steps, slider.read(query)}),
         rows=len(dataset.X if dataset.table is None else dataset.table),

@@ -19,7 +19,8 @@ from kicviz.view.frames import frame
 from kicviz.view.packing import Answer, packed
 from kicviz.view.settings import Query, Slider
 
-MOST_SECONDS, MOST_BYTES, MOST_STOPS = 20.0, 1_000_000, 25
+MOST_BYTES, MOST_STOPS = 1_000_000, 25
+SECONDS, SLOW_STOPS = 20.0, 8  # A recording may take this long, or as long as this many stops.
 
 _FINENESS, _FINENESS_FOR_ANY_CUT = 512, 2**15
 _SHADE_STEPS = 32  # For each unit of a dot's level. A shade of its colour takes about five.
@@ -46,7 +47,7 @@ class Recorder:
     order: Ints
 
     def record(self, progress: Callable[[int, int], object]) -> Recording:
-        """The present stop, whatever it takes, and then the others from coarse to fine."""
+        """The present stop and a neighbour, whatever they take; then others, coarse to fine."""
         slider, present = self.slider, self.slider.read(self.query)
         stops = sorted({*slider.steps, present})
         taken = {present: self._frames(self.panels, present)}
@@ -54,22 +55,26 @@ class Recorder:
         if not moving:
             return Recording(stops, {name: [own] for name, own in taken[present].items()})
 
-        end, size, out_of_time = time.monotonic() + MOST_SECONDS, _size(taken[present]), False
         low, high, start = 0, len(stops) - 1, stops.index(present)
-        for place in _coarse_to_fine(len(stops), start):
-            if len(taken) == MOST_STOPS:
+        places, most = _coarse_to_fine(len(stops), start), min(len(stops), MOST_STOPS)
+        progress(1, most)
+        began, neighbour = time.monotonic(), stops[next(places)]
+        taken[neighbour] = self._frames(moving, neighbour)
+        allowed = max(SECONDS, SLOW_STOPS * (time.monotonic() - began))
+        size, out_of_time = _size(taken), False
+        for place in places:
+            if len(taken) == most:
                 break
             if not low <= place <= high:
                 continue
-            progress(len(taken), min(len(stops), MOST_STOPS))
-            # One slow stop must leave time for the others, unless it is the slider's only hope.
-            now = time.monotonic()
-            until = min(end, now + MOST_SECONDS / 3) if len(taken) > 1 else end
+            progress(len(taken), most)
+            # One slow stop must leave time for the others.
+            until = min(began + allowed, time.monotonic() + allowed / 3)
             if (frames := self._frames_until(moving, stops[place], until)) is None:
                 low, high = (place + 1, high) if place < start else (low, place - 1)
                 out_of_time = True
                 continue
-            if (size := size + _size(frames)) > MOST_BYTES and len(taken) > 1:
+            if (size := size + _size(frames)) > MOST_BYTES:
                 break
             taken[stops[place]] = frames
         kept = sorted(taken)

@@ -219,8 +219,10 @@ def test_a_figure_says_which_stops_it_lacks(page, opened, monkeypatch):
     opened(recorded(scene, "sigma", panels="rbf"))
     expect(page.locator("summary")).to_contain_text("3 of the slider's")
     expect(slider(page, "Width σ")).to_have_attribute("max", "2")
-    monkeypatch.setattr(recording, "MOST_SECONDS", 0)
-    assert b"There is no slider" in recorded(scene, "sigma", panels="rbf")
+    monkeypatch.setattr(recording, "SECONDS", 0)
+    monkeypatch.setattr(recording, "SLOW_STOPS", 0)
+    hurried = recorded(scene, "sigma", panels="rbf")
+    assert re.search(rb"(?s) 2 of the slider's.*took too long", hurried.replace(b"\n", b" "))
 
 
 def test_a_recording_stops_when_nobody_waits():

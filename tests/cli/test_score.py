@@ -176,6 +176,12 @@ def test_bad_input_exits_2_with_one_line_and_writes_nothing(folder, capsys, word
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
+def test_score_writes_csv_even_to_a_name_for_a_page_and_says_so(score):
+    _, notes = score("in.csv", "--method", "knn", "--output", "out.html")
+    assert len(pd.read_csv("out.html")) == len(FRAME)
+    assert "kicviz check writes reports" in notes
+
+
 def test_a_failed_write_leaves_the_old_output(folder, monkeypatch, capsys):
     def fail(writer, *_, **__):
         writer.write({"half": pa.array(["done"])})
