@@ -178,7 +178,7 @@ export class LandPicture {
     context.drawImage(flood.line, 0, 0, side, side);
 
     const place = toScreen(land.field.view, side);
-    const radius = Math.max(side / (xy.length > 400 ? 270 : 150), 1.4);
+    const radius = xy.length > 400 ? Math.max(side / 270, 0.9) : Math.max(side / 150, 1.4);
     // The water goes over the shores, so that puddles which touch become one.
     for (const [colour, margin] of [
       /** @type {const} */ ([theme.cut, 3.2]),

@@ -81,7 +81,7 @@ export default class Sandbox extends Live {
     const [count, full] = [fitted.length / 2, fitted.length >= 2 * answer.most];
     const dry = Math.min(answer.dry, count - 1);
     this.say(
-      `*${count}* points${full ? ", and no room for more" : ""}. Each method leaves its *${dry}* highest scores dry.`,
+      `*${count}* points${full ? ", and no room for more" : ""}. The *${dry}* highest scores stay dry, and any that tie.`,
     );
   }
 }

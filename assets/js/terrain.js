@@ -57,7 +57,7 @@ export function terrainPixels(land, cut, { turn, tilt }, theme, pixels) {
     if (Math.abs(across) >= 1) continue;
     const reach = Math.sqrt(1 - across * across) * 0.999;
     let top = Math.min(Math.floor(middle + zoom * reach * lie), pixels);
-    let seaTop = top;
+    let [seaTop, lastRow, lastHeight] = [top, top, 0];
     const flooded = new Uint8Array(pixels);
     for (let away = -reach; away < reach; away += step) {
       const x = Math.min(Math.max((across * cos - away * sin + 1) * half, 0), size - 1.001);
@@ -68,14 +68,20 @@ export function terrainPixels(land, cut, { turn, tilt }, theme, pixels) {
       const row = Math.max(Math.round(middle - zoom * (away * lie + height * stand)), 0);
       const seaRow = height < sea ? Math.max(Math.round(middle - zoom * (away * lie + sea * stand)), 0) : row;
       for (; seaTop > seaRow; seaTop--) flooded[seaTop - 1] = height < sea ? 1 : 0;
+      const [rise, span] = [height - lastHeight, lastRow - row];
+      lastHeight = height;
+      lastRow = row;
       if (row >= top) continue;
 
       const wall = away === -reach;
       const light = wall ? 0.72 - 0.16 * across : between(lights, cell, size, u, v);
-      const onShore = !wall && Math.abs(height - sea) < 0.0065 * between(slopes, cell, size, u, v);
-      const colour = onShore ? red : height < sea ? wet : sand;
+      const beach = wall ? 0 : Math.min(0.0065 * between(slopes, cell, size, u, v), 0.011);
       for (; top > row; top--) {
         const at = (top - 1) * pixels + column;
+        // On a steep bank, one step covers many pixels.
+        const above = height - sea - (wall ? 0 : (rise * (top - 1 - row)) / span);
+        const onShore = Math.abs(above) < beach;
+        const colour = onShore ? red : above < 0 ? wet : sand;
         const film = flooded[top - 1] && !onShore ? 0.55 : 0;
         for (let c = 0; c < 3; c++)
           colours[4 * at + c] = colour[c] * (onShore ? 1 : light) * (1 - film) + wet[c] * film;
@@ -103,7 +109,7 @@ export class Terrain {
   canvas = el("canvas", { role: "img", "aria-label": "The landscape from the side. Arrow keys turn it." });
   element = el("figure", { class: "square terrain" }, this.canvas, el("figcaption", {}, "Drag to turn"));
   /** @type {Camera} */
-  camera = { turn: 0.3, tilt: 0.85 };
+  camera = { turn: 0.3, tilt: 0.98 };
 
   /** @param {Theme} theme @param {Land} land @param {number} cut @param {Flat} xy */
   draw(theme, land, cut, xy) {

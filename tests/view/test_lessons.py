@@ -186,6 +186,12 @@ def test_company_hides_a_far_point_from_a_narrow_rbf_but_not_from_kic(corner, si
     assert (rbf == 0) == (sigma < 1)
 
 
+def test_a_narrow_sigma_gives_each_group_of_the_sandbox_a_pool():
+    lands = (ask(SANDBOX, sigma=sigma)["lands"][0] for sigma in (0.25, 0.5, 4))
+    least, start, most = (label(flood(land, 3)[0])[1] for land in lands)
+    assert least >= start == 3 > most
+
+
 @pytest.mark.parametrize(("sigma", "d"), [(0.25, 1), (4, 6)])
 def test_far_out_the_land_of_polynomials_rises_and_that_of_rbf_is_level(sigma, d):
     lands = ask(SANDBOX, sigma=sigma, d=d, view=(60, 0, 20))["lands"]
