@@ -5,7 +5,8 @@ from kicviz.view.assets import SCRIPTS
 from kicviz.view.bundle import bundle
 
 # streamlit.js finds the server by its own address, so it is only ever loaded from there.
-NAMES = sorted(name.removesuffix(".js") for name in SCRIPTS.keys() - {"streamlit.js"})
+# swipes.js is no module, but a script for the page.
+NAMES = sorted(name.removesuffix(".js") for name in SCRIPTS.keys() - {"streamlit.js", "swipes.js"})
 
 
 def node(script):
