@@ -1,6 +1,8 @@
 """What a view may ask a host that can also make reports."""
 
 import base64
+from collections.abc import Callable
+from typing import Any
 
 from kicviz.engine.export import download_name
 from kicviz.engine.review import OpenTable
@@ -23,4 +25,4 @@ def download(table: OpenTable, query: Query) -> Answer:
     return {"name": name, "bytes": base64.b64encode(page).decode()}
 
 
-QUESTIONS = questions.QUESTIONS | {"download": download}
+QUESTIONS: dict[str, Callable[[Any, Query], Answer]] = questions.QUESTIONS | {"download": download}

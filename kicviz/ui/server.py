@@ -83,7 +83,7 @@ async def _ask(request: Request) -> Response:
         return JSONResponse({"error": str(error)})
     except Exception as error:
         logging.getLogger("kicviz").exception("A panel failed")
-        message = f"kicviz hit a fault of its own ({type(error).__name__}). See the server's log."
+        message = f"kicviz had an internal error ({type(error).__name__}). See the server's log."
         return JSONResponse({"error": message}, 500)
 
 

@@ -1,4 +1,5 @@
 import os
+import re
 from urllib.parse import urlsplit
 
 import pytest
@@ -8,6 +9,8 @@ from benchmarks.browser import launch_chromium, running
 from tests.browser.touching import PHONE
 
 expect.set_options(timeout=60_000)
+
+_FAULT = re.compile("had an internal error|a fault of its own")
 
 
 @pytest.fixture(scope="session")
@@ -45,7 +48,7 @@ def page(browser):
     page.on("pageerror", lambda error: problems.append(error.stack or error.message))
     page.on("request", check)
     yield page
-    faults = page.get_by_test_id("stException").or_(page.get_by_text("a fault of its own"))
+    faults = page.get_by_test_id("stException").or_(page.get_by_text(_FAULT))
     problems += faults.all_inner_texts()
     context.close()
     assert not problems

@@ -121,6 +121,12 @@ def test_a_report_holds_just_the_rows_that_it_says(page, opened, table):
     assert all(name in said[3] for own in pictures for name in own["names"])
 
 
+def test_a_report_on_one_column_admits_that_its_dots_have_row_numbers(page, opened, table):
+    check(NAME, "--features", MARKUP)
+    opened()
+    expect(page.locator("#holds")).to_contain_text("without names. Their places")
+
+
 def test_a_report_shrinks_to_its_limit_and_says_so(page, opened, table, monkeypatch):
     monkeypatch.setattr(findings, "MOST_BYTES", 130_000)
     check(NAME, "--top", "300")
