@@ -10,10 +10,9 @@ from kicviz.paths import ASSETS
 
 # The link, an element that is there once the page is complete, and the height of the window.
 _PICTURES = {
-    "explore": ("/", ".gallery img", 805),
-    "review": ("/review", "text=edge of the ordinary rows", 760),
-    "tune": ("/tune", "text=Suggested without labels", 840),
-    "learn": ("/learn?lesson=kernels", '[data-panel="rbf"][data-status="ready"]', 840),
+    "explore": ("/", ".gallery img", 800),
+    "review": ("/review", "text=of the ordinary rows", 760),
+    "learn": ("/learn?lesson=level-sets", "text=points are dry", 680),
 }
 
 
@@ -28,7 +27,7 @@ def main() -> None:
             page.wait_for_selector(last, timeout=120_000)
             page.wait_for_timeout(3000)
             shot = page.screenshot(clip={"x": 0, "y": 0, "width": 1440, "height": height})
-            Image.open(io.BytesIO(shot)).save(folder / f"{name}.png", optimize=True)
+            Image.open(io.BytesIO(shot)).save(folder / f"{name}.webp", quality=90, method=6)
             page.close()
 
 
