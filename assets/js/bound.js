@@ -36,6 +36,8 @@ export default class Bound extends Live {
       ["line", blue, "KIC"],
       ["dot", theme.ink, "the points"],
     ]);
-    this.say(`The price ρ is *${format(rho)}*. At a typical point, KIC is *${format(100 * share)}%* of IC.`);
+    this.say(
+      `The penalty ρ is *${format(rho)}*. At a typical point, KIC is *${format(100 * share)}%* of IC.`,
+    );
   }
 }

@@ -32,6 +32,6 @@ export default class Kernels extends Live {
     this.explain([...landLegend(theme), ["line", theme.muted, "a polynomial's shore"]]);
     const caught = countDry(land.levels.slice(-strays), cut);
     const others = countDry(land.levels, cut) - caught;
-    this.say(`Dry: *${caught}* of the ${strays} strays, and *${others}* of the groups' own points.`);
+    this.say(`Dry: *${caught}* of the ${strays} outliers, and *${others}* of the groups' own points.`);
   }
 }

@@ -29,6 +29,6 @@ except MemoryError:
 except Exception as error:
     logging.getLogger("kicviz").exception("The %s page failed", page.title)
     st.error(
-        f"kicviz hit a fault of its own ({type(error).__name__}). Your data and settings are "
+        f"kicviz had an internal error ({type(error).__name__}). Your data and settings are "
         "kept, and the server's log has the details."
     )

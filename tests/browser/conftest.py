@@ -1,5 +1,4 @@
 import os
-import re
 from urllib.parse import urlsplit
 
 import pytest
@@ -9,8 +8,6 @@ from benchmarks.browser import launch_chromium, running
 from tests.browser.touching import PHONE
 
 expect.set_options(timeout=60_000)
-
-_FAULT = re.compile("had an internal error|a fault of its own")
 
 
 @pytest.fixture(scope="session")
@@ -48,7 +45,7 @@ def page(browser):
     page.on("pageerror", lambda error: problems.append(error.stack or error.message))
     page.on("request", check)
     yield page
-    faults = page.get_by_test_id("stException").or_(page.get_by_text(_FAULT))
+    faults = page.get_by_test_id("stException").or_(page.get_by_text("had an internal error"))
     problems += faults.all_inner_texts()
     context.close()
     assert not problems

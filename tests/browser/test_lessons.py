@@ -92,7 +92,7 @@ def test_the_water_is_blue_and_rises_and_the_surface_turns_and_follows_the_theme
 def test_the_narrowest_sigma_shows_puddles(page):
     red, _, blue = pixels_of(show(page, KERNELS, sigma="0.02")).T
     assert np.mean(blue > red + 50) > 0.005
-    expect(page.locator(".readout")).to_contain_text("8 of the 8 strays")
+    expect(page.locator(".readout")).to_contain_text("8 of the 8 outliers")
 
 
 @pytest.mark.filterwarnings("ignore::kicviz.errors.KicvizWarning")

@@ -14,7 +14,7 @@ LESSONS = {
     "polynomial": Lesson(
         short="The score",
         title="Why the score is low on the data",
-        task="Drag the probe from among the points to the far edge. Watch the orange stalks.",
+        task="Drag the probe from among the points to the far edge. Watch the orange lines shrink.",
         shows="The blue curve is a polynomial. It must be 1 at the probe, and stays as near to 0 "
         "on the points as it can. Among the points it cannot be small, because it lifts the "
         "probe's neighbours with it. Far from them it can, if its degree lets it bend. So one "
@@ -50,10 +50,10 @@ LESSONS = {
         title="Why IC stops",
         task="A small picture of a digit has 784 pixels, and each is a column. Take columns away "
         "until the dot falls below the red line.",
-        shows="A polynomial has a term for each product of up to $d$ columns. To find the "
-        "smallest one, IC needs a table $M$ with a number for each pair of *terms*, and that soon "
-        "outgrows any computer. A table $K$ with a number for each pair of *rows* does not grow "
-        "with the columns at all. The next lesson makes do with it.",
+        shows="A polynomial has a term for each product of up to $d$ columns. To find the smallest "
+        "one, IC needs a table $M$ with a number for each pair of *terms*, and that soon outgrows "
+        "any computer. A table $K$ with a number for each pair of *rows* does not grow with the "
+        "columns at all. The next lesson uses only that table.",
         formula=r"q(x) = v(x)^\top M^{-1} v(x), \quad s = \binom{p + d}{d}",
         symbols="$v(x)$ lists the $s$ terms at $x$, and $M$ is the mean of $v v^\\top$ over the "
         "points.",
@@ -63,36 +63,37 @@ LESSONS = {
     ),
     "bound": Lesson(
         short="KIC",
-        title="KIC, the way out",
+        title="KIC works with any number of columns",
         task="Raise $C$ as far as it goes, and then lower it.",
-        shows="Make the polynomial pay a price $\\rho$ for large coefficients. The score can then "
-        "be had from $K$, the table of pairs of rows, however many columns there are. This is the "
-        "**kernel inverse Christoffel function**, or **KIC**. A high price smooths it. As the "
-        "price falls, it rises to meet IC.",
+        shows="Add a penalty $\\rho$ for large coefficients. The score can then be computed from "
+        "$K$, the table of pairs of rows, however many columns there are. This is the **kernel "
+        "inverse Christoffel function**, or **KIC**. A large penalty smooths it. As $C$ grows, the "
+        "penalty shrinks, and KIC rises to meet IC.",
         formula=r"\frac{1}{\text{KIC}(x)} = \min_{P(x) = 1} \frac{\sum_i P(x_i)^2"
         r" + \rho \lVert P \rVert^2}{n}",
-        symbols="$C$ sets the price: $\\rho = \\lVert K \\rVert_F / (C \\sqrt{n})$. $\\lVert P "
+        symbols="$C$ sets the penalty: $\\rho = \\lVert K \\rVert_F / (C \\sqrt{n})$. $\\lVert P "
         "\\rVert$ is the size of the coefficients.",
         question="Is there a $C$ at which KIC rises above IC anywhere?",
-        answer="**No.** The price only adds to what the polynomial costs, and the score is one "
-        "over that cost. KIC is a lower bound on IC.",
+        answer="**No.** The penalty can only raise the minimum, and the score is one over that "
+        "minimum. KIC is a lower bound on IC.",
         picture=partial(show_play, lines.BOUND),
     ),
     "kernels": Lesson(
         short="Kernels",
         title="Another way to compare two rows",
-        task="Eight strays lie around three groups. Slide the width σ from end to end, and count "
+        task="Eight outliers lie around three groups. Slide the width σ from end to end, and count "
         "the pools.",
         shows="KIC only needs a number for how alike two rows are, which is called a **kernel**. "
-        "The Gaussian or **RBF** kernel calls rows alike if they are within about σ of each "
-        "other, so each point digs a hollow of that width. Narrow hollows break into puddles, and "
-        "many points look as lonely as the strays. Wide ones run together into one lake.",
+        "The Gaussian or **RBF** kernel calls rows alike if they are within about σ of each other, "
+        "so the score is low within that distance of the points. With a small σ, the water breaks "
+        "into many pools, and ordinary points look like outliers. With a large σ, the pools merge "
+        "into one.",
         formula=r"k(x, y) = \exp\!\big(-\lVert x - y \rVert^2 / \, 2\sigma^2\big)",
         symbols="It is 1 for equal rows, and near 0 for distant ones. KIC with this kernel is "
         "**KIC-RBF**. The water leaves the eight highest scores dry, and any that tie with them.",
-        question="One stray lies in the very middle. Does a wide σ catch it?",
-        answer="**No.** A wide σ joins the three groups into one lake, as the polynomial does, "
-        "and the stray drowns in it. At σ = 0.4 each group has a pool, and all eight strays are "
+        question="One outlier lies in the very middle. Does a large σ find it?",
+        answer="**No.** A large σ joins the three groups into one pool, as the polynomial does, "
+        "and that covers the outlier. At σ = 0.4 each group has a pool, and all eight outliers are "
         "dry.",
         picture=partial(show_play, planes.KERNELS),
     ),
@@ -119,15 +120,15 @@ LESSONS = {
         title="Outliers that hide each other",
         task="The clump is far from the rest, yet mostly under water. Lower the kept fraction, a "
         "step at a time.",
-        shows="Outliers in a clump dig a valley of their own, so their scores are not the highest. "
-        "The cure is to score twice: drop the highest scores, fit again on the points that are "
-        "kept, and score them all anew. The dropped points are crossed out. Once the clump is "
-        "among them, nothing holds its valley down.",
+        shows="Outliers in a clump lower each other's scores, so they are not the highest. The "
+        "cure is to score twice: drop the highest scores, fit again on the points that are kept, "
+        "and score them all again. The dropped points are crossed out. Once the clump is among "
+        "them, its scores rise.",
         formula=r"n_{\text{kept}} = \lfloor \text{keep} \cdot n \rfloor",
         symbols="The score is KIC at degree 2. The water leaves the 20 highest scores dry.",
         question="The clump is 7% of the points. Is it enough to drop 10%?",
-        answer="**No.** The edge of the cloud goes first, and only half of the clump with it. "
-        "The other half still holds the valley down. Drop 15%, and the whole clump is dry.",
+        answer="**No.** The edge of the cloud goes first, and only half of the clump with it. The "
+        "other half still keeps the clump's scores low. Drop 15%, and the whole clump is dry.",
         picture=partial(show_play, planes.FILTERING),
     ),
     "tsne": real_tables.TSNE,
@@ -135,19 +136,20 @@ LESSONS = {
     "sandbox": Lesson(
         short="Sandbox",
         title="Try to fool them",
-        task="Click empty ground to add a point. Drag a point to move it, and click one to "
+        task="Click an empty place to add a point. Drag a point to move it, and click one to "
         "remove it.",
-        shows="All three methods see the same points. For IC and KIC, the land keeps rising away "
-        "from them. For KIC-RBF it levels off, and a narrow σ gives each group a pool of its own. "
+        shows="All three methods see the same points. For IC and KIC, the score keeps rising away "
+        "from them. For KIC-RBF it levels off, and a small σ gives each group a pool of its own. "
         "The link keeps your points, so you can share what you find.",
         formula=r"\text{KIC}(x) = \tfrac{n}{\rho} \big(k(x, x)"
         r" - k_x^\top (K + \rho I)^{-1} k_x\big)",
         symbols="This is how KIC is computed. $K$ holds the kernel of each pair of points, and "
         "$k_x$ that of $x$ with each point.",
-        question="Add a point in a corner, and all three leave it dry. Can company hide it?",
-        answer="**From KIC-RBF, yes,** if σ is narrow: one or two close neighbours dig it a pool. "
-        "A polynomial of low degree cannot spare a valley for so few, so KIC keeps some of them "
-        "dry.",
+        question="Add a point in a corner, and all three leave it dry. Can you hide it by adding "
+        "neighbours?",
+        answer="**From KIC-RBF, yes,** if σ is small: one or two close neighbours are enough to "
+        "make a pool. A polynomial of low degree cannot bend that much for so few points, so KIC "
+        "keeps some of them dry.",
         picture=partial(show_play, planes.SANDBOX),
     ),
 }

@@ -94,4 +94,6 @@ GROWTH = Play(
         Slider("d", "degree", "Degree d", "The most factors in a term", _DEGREES, 2),
     ),
 )
-BOUND = Play("bound", _bound, (setting_slider("C", 5.0, 0.1, 1e5, "Higher is a lower price ρ"),))
+BOUND = Play(
+    "bound", _bound, (setting_slider("C", 5.0, 0.1, 1e5, "Higher is a smaller penalty ρ"),)
+)

@@ -177,7 +177,7 @@ RIDGE = Play(
     _ridge,
     (
         setting_slider("sigma", 0.4, 0.15, 0.7, _WIDTH),
-        setting_slider("C", 5.0, 3, 1000, "Higher is a lower price ρ"),
+        setting_slider("C", 5.0, 3, 1000, "Higher is a smaller penalty ρ"),
     ),
     _read_probe,
 )
