@@ -82,7 +82,10 @@ def _free_port(
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     for port in _USUAL_PORTS if wanted is None else [wanted]:
         try:
-            with socket.create_server((host, port), family=family) as probe:
+            # It does not listen, or whoever waits for the server could take it for that.
+            with socket.socket(family) as probe:
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name == "posix")
+                probe.bind((host, port))
                 return port, ipaddress.ip_address(probe.getsockname()[0])
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
