@@ -54,10 +54,14 @@ export function paintColourbar(canvas, { span, cut, given }, { theme, side, rati
   context.globalAlpha = 0.7;
   context.font = `11px ${theme.font}`;
   const marks = given ?? ticks(span, Math.floor(side / 62)).map((score) => [Math.log10(score), score]);
-  for (const [i, text] of labels(marks.map(([, score]) => score)).entries()) {
+  let room = side; // Labels go from the right, and one that would touch the last is left out.
+  for (const [i, text] of [...labels(marks.map(([, score]) => score)).entries()].reverse()) {
     const { width } = context.measureText(text);
     const x = place(marks[i][0]);
+    const left = Math.min(Math.max(x - width / 2, 0), side - width);
+    if (left + width > room + 0.5) continue;
     context.fillRect(Math.min(x, side - 1), 10, 1, 3);
-    context.fillText(text, Math.min(Math.max(x - width / 2, 0), side - width), 24);
+    context.fillText(text, left, 24);
+    room = left - 6;
   }
 }
