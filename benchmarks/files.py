@@ -19,7 +19,7 @@ import pyarrow.csv
 
 from benchmarks.common import print_machine, print_table, timed, with_peak_memory
 from kicviz import load_file
-from kicviz.data.files.writing import write_csv
+from kicviz.data.files.writing import open_writer
 from kicviz.engine.export import original_columns
 
 CASES = {
@@ -51,9 +51,12 @@ def make_file(path: Path, rows: int, columns: int, semicolons: bool) -> None:
 def read_and_write(path: Path) -> tuple[float, float]:
     reading, data = timed(lambda: load_file(path))
     columns = original_columns(data) | {"score": pa.array(data.X[:, 0])}
-    with open(os.devnull, "wb") as sink:
-        writing, _ = timed(lambda: write_csv(columns, sink))
-    return reading, writing
+
+    def write() -> None:
+        with open(os.devnull, "wb") as sink, open_writer(sink, ".csv", mark=False) as writer:
+            writer.write(columns)
+
+    return reading, timed(write)[0]
 
 
 def measure(name: str, share: float) -> list[object]:

@@ -42,7 +42,7 @@ def compare(scores: Sequence[Floats], reference: Sequence[Floats]) -> tuple[str,
 
 
 def small() -> None:
-    """2,500 points: fit and a 150 × 150 grid. Targets: 12× as a geometric mean, 5× at worst."""
+    """2,500 points: fit and a 150 × 150 grid."""
     X = map_points()
     grid = grid_over(X)
     rows, gains = [], []
@@ -64,7 +64,7 @@ def _both_sizes(sigma: float) -> tuple[float, float]:
 
 
 def large() -> None:
-    """40,000 points. Targets: at most 25× our time on 2,500, and under 2 GB."""
+    """40,000 points."""
     rows = []
     for sigma in SIGMAS:
         megabytes, (few, many) = with_peak_memory(_both_sizes, sigma)
@@ -73,7 +73,7 @@ def large() -> None:
 
 
 def check() -> None:
-    """10,000 points and a 50 × 50 grid. Target: a relative error under 1e-4."""
+    """10,000 points and a 50 × 50 grid."""
     X = map_points(10_000)
     grid = grid_over(X, 50)
     rows = [[s, *compare(ours(X, grid, s), textbook(X, grid, sigma=s))] for s in SIGMAS]

@@ -22,7 +22,7 @@ _MOST_VALUES = 2**21
 _PEERS = 20
 _SUSPECTS = 12
 _RELATED = 0.15  # The least share of a column's variance that another explains, to be named.
-_FARTHEST = 25.0  # Squared, in spreads. A second wrong value must not decide who the peers are.
+FARTHEST = 25.0  # Squared, in spreads. A second wrong value must not decide who the peers are.
 _MARGIN = 0.1  # How far outside its range a value must be to stand out, in widths of the range.
 _ROWS_AT_ONCE = 100
 
@@ -94,7 +94,7 @@ class Blame:
                 return [Finding(j, self._compare(row, gaps, j)[1].expected, slip="unseen")]
         columns = np.flatnonzero(~np.isnan(row) & ~np.isnan(self._reference.records.values).all(0))
         if len(columns) > _SUSPECTS:
-            near = np.argsort(gaps.clip(max=_FARTHEST).sum(axis=1), kind="stable")[:_PEERS]
+            near = np.argsort(gaps.clip(max=FARTHEST).sum(axis=1), kind="stable")[:_PEERS]
             columns = columns[np.argsort(-gaps[near].mean(0)[columns], kind="stable")[:_SUSPECTS]]
         compared = sorted((self._compare(row, gaps, int(j)) for j in columns), key=lambda c: -c[0])
         outside = [own for excess, own in compared if excess > _MARGIN]
@@ -110,7 +110,7 @@ class Blame:
         strongest = np.argsort(-related, kind="stable")[:2]
         context = tuple(int(k) for k in strongest if related[k] >= _RELATED)
         if context:  # With nothing that goes with the column, all rows are its peers.
-            distances = (gaps.clip(max=_FARTHEST) @ related**2)[known]
+            distances = (gaps.clip(max=FARTHEST) @ related**2)[known]
             count = min(_PEERS, max(3, len(known) // 4), len(known))
             known = known[distances <= np.partition(distances, count - 1)[count - 1]]
         peers = column[known]

@@ -108,7 +108,7 @@ def panels_csv(fits: Sequence[Fit], k: int, selection: Ints | None = None) -> by
     original = original_columns(scene.dataset)
     renamed = _make_way(original, added)
     source = np.full(len(next(iter(original.values()))), -1)
-    source[scene.row_numbers - 1] = np.arange(len(scene.rows))
+    source[scene.row_numbers - 1] = np.arange(len(scene))
     places = pa.array(source, mask=source < 0)
     columns = {renamed.get(name, name): cells for name, cells in original.items()}
     columns |= {name: pa.array(values).take(places) for name, values in added.items()}

@@ -115,7 +115,7 @@ def _picture(judged: Judged, x: Variable, y: Variable, row: int) -> tuple[str, P
             ends = rows[[*points[rows].argmin(axis=0), *points[rows].argmax(axis=0)]]
             rows = np.union1d(np.random.default_rng(0).choice(rows, MOST_DRAWN, False), ends)
         marked = flagged[framed[flagged]]
-        return pair_on(Map(points, np.arange(len(points)), "", axes), rows, marked)
+        return pair_on(Map(points, "", axes), rows, marked)
 
     return name, _pictures.get((judged.key, name), compute, jobs.SMALL)
 

@@ -10,7 +10,7 @@ from kicviz.arrays import Bools, Ints, fingerprint
 from kicviz.data.dataset import Dataset
 from kicviz.data.preparation import prepare_for
 from kicviz.engine import jobs
-from kicviz.engine.blame import Blame, Reference, reference_count
+from kicviz.engine.blame import FARTHEST, Blame, Reference, reference_count
 from kicviz.engine.findings import Reason
 from kicviz.engine.fitted import Fitted
 from kicviz.engine.panels import Fit
@@ -22,7 +22,6 @@ from kicviz.scoring.cells import CellChristoffel
 
 _ORDINARY = 0.9  # An ordinary row is not flagged, and is in this share that scores lowest.
 _MOST_COMPARED = 2**22  # Values. A larger table's ordinary rows are thinned evenly.
-_FARTHEST = 25.0  # Squared, in spreads. A second wrong value must not decide which rows are alike.
 _EVEN_ODDS = np.log10(2)  # Below this score of ``cells``, chance is likelier than a mistake.
 _ASIDE = 0.02  # The weight of a column that a reason does not lean on.
 
@@ -60,7 +59,7 @@ class Judged:
         return cls(
             f"{scene.key}/{fingerprint(fit.panel.name, fit.settings, k)}",
             scene.dataset,
-            records if len(scene.rows) == len(records) else records.take(scene.rows),
+            records,
             scene.row_numbers,
             ranking,
             ranking.flags(k),
@@ -112,7 +111,7 @@ class Judged:
                 weights[list(reason.finding.context)] = 1
             if reason:
                 weights[reason.finding.column] = 0
-            distances = reference.differences(row).clip(max=_FARTHEST) @ weights
+            distances = reference.differences(row).clip(max=FARTHEST) @ weights
             if reason:  # A row that lacks the value has nothing to show.
                 distances[np.isnan(reference.records.values[:, reason.finding.column])] = np.inf
         nearest = ordinary[np.argsort(distances, kind="stable")[: count + 1]]

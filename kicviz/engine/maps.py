@@ -28,13 +28,12 @@ class MapSettings:
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """Scaled map coordinates for the data set's ``rows``.
+    """Scaled map coordinates for every row of a data set.
 
     A map has ``axes`` if its two directions are columns, and is ``paired`` if they were chosen.
     """
 
     points: Floats
-    rows: Ints
     description: str
     axes: tuple[Axis, ...] = ()
     notes: tuple[str, ...] = ()
@@ -87,26 +86,25 @@ def make_map(
     watch: Callable[[Locate], None] | None = None,
 ) -> Map:
     """Map ``dataset``. Nothing made from a person's file is written to disk."""
-    n, p = dataset.X.shape
-    rows = np.arange(n)
+    p = dataset.X.shape[1]
     if dataset.map is not None and not needs_projection(dataset):
-        return Map(scale(dataset.map, "map"), rows, "the file's own map")
+        return Map(scale(dataset.map, "map"), "the file's own map")
     if (
         dataset.map is not None
         and settings.projection == "tsne"
         and not needs_tsne(dataset, settings)
     ):
-        return Map(scale(dataset.map, "map"), rows, "t-SNE")
+        return Map(scale(dataset.map, "map"), "t-SNE")
     if p == 1:
         numbered = np.column_stack([dataset.row_numbers, dataset.X])
         axes = _scaled((Axis(Field("row")), _feature_axis(dataset, 0)), numbered, "standard")
-        return Map(scale(numbered), rows, "the feature against the row number", axes)
+        return Map(scale(numbered), "the feature against the row number", axes)
     # A map has no unit, and t-SNE fails on distances that are very large or very small.
     scaling = "map" if dataset.scaling == "none" else dataset.scaling
     if p == 2:
         X = scale(dataset.X, scaling)
         axes = _scaled((_feature_axis(dataset, 0), _feature_axis(dataset, 1)), dataset.X, scaling)
-        return Map(scale(X, "map"), rows, "shown as it is", _scaled(axes, X, "map"))
+        return Map(scale(X, "map"), "shown as it is", _scaled(axes, X, "map"))
 
     # Pixels share a unit, and standardising would blow up the ones that are rarely inked.
     X = dataset.X if dataset.image_shape else scale(dataset.X, scaling)
@@ -120,7 +118,7 @@ def make_map(
         on_disk=not dataset.private,
     )
     description = "t-SNE" if settings.projection == "tsne" else "PCA"
-    return Map(scale(embedding.points, "map"), rows, description, notes=embedding.notes)
+    return Map(scale(embedding.points, "map"), description, notes=embedding.notes)
 
 
 def pair_map(dataset: Dataset, x: str, y: str) -> Map:
@@ -128,8 +126,8 @@ def pair_map(dataset: Dataset, x: str, y: str) -> Map:
     columns = [variable(dataset, name) for name in (x, y)]
     axes = tuple(map(Axis.of, columns))
     places = np.column_stack([a.place(c.values) for a, c in zip(axes, columns, strict=True)])
-    rows, axes = np.arange(len(places)), _scaled(axes, places, "map")
-    return Map(scale(places, "map"), rows, f"{y} against {x}", axes, paired=True)
+    axes = _scaled(axes, places, "map")
+    return Map(scale(places, "map"), f"{y} against {x}", axes, paired=True)
 
 
 def _feature_axis(dataset: Dataset, j: int) -> Axis:

@@ -8,6 +8,7 @@ import numpy as np
 
 from kicviz.arrays import Bools, Floats, Ints
 from kicviz.data.dataset import Dataset
+from kicviz.data.files.wording import count
 from kicviz.engine.maps import MOST_DRAWN, Draft, Map
 from kicviz.engine.plane import View
 from kicviz.lazy import lazy
@@ -32,6 +33,9 @@ class Scene:
     data_key: str = ""
     draft: Draft | None = None
 
+    def __len__(self) -> int:
+        return len(self.map.points)
+
     @property
     def scored_key(self) -> str:
         """The name in the caches of what is scored."""
@@ -50,19 +54,9 @@ class Scene:
         return self.scored.scaled
 
     @cached_property
-    def rows(self) -> Ints:
-        """The data set's row for each index."""
-        return self.map.rows if self.on_map else np.arange(len(self.dataset.X))
-
-    @cached_property
     def row_numbers(self) -> Ints:
         """The number by which people know each index; they rise."""
-        return self.dataset.row_numbers[self.rows]
-
-    @cached_property
-    def mapped(self) -> Ints:
-        """The index of each point of the map."""
-        return np.arange(len(self.map.points))
+        return self.dataset.row_numbers
 
     @lazy
     def turns(self) -> Ints:
@@ -72,11 +66,11 @@ class Scene:
     @lazy
     def drawn(self) -> Ints:
         """The indices that are drawn whatever their score, and whatever the view."""
-        return self.mapped if len(self.mapped) <= MOST_DRAWN else np.sort(self.turns[:MOST_DRAWN])
+        return np.arange(len(self)) if len(self) <= MOST_DRAWN else np.sort(self.turns[:MOST_DRAWN])
 
     def detail(self, view: View) -> Ints:
         """The indices beside ``drawn`` for which there is room in ``view``."""
-        if len(self.drawn) == len(self.mapped):
+        if len(self.drawn) == len(self):
             return self.drawn[:0]
         across, up = (np.abs(self.map.points - view[:2]) <= view.radius).T
         places = np.flatnonzero((across & up)[self.turns])[:MOST_DRAWN]
@@ -94,10 +88,8 @@ class Scene:
     @cached_property
     def is_outlier(self) -> Bools | None:
         """The known outliers, if the scored rows hold both kinds."""
-        if self.dataset.is_outlier is None:
-            return None
-        labels = self.dataset.is_outlier[self.rows]
-        return labels if 0 < labels.sum() < len(labels) else None
+        labels = self.dataset.is_outlier
+        return labels if labels is not None and 0 < labels.sum() < len(labels) else None
 
     @property
     def description(self) -> str:
@@ -107,7 +99,7 @@ class Scene:
         target = "the map" if self.on_map else "all features"
         credit = f" Data: {dataset.credit}." if dataset.credit else ""
         return (
-            f"{dataset.title}: {n:,} rows × {p:,} features. Map: {self.map.description}. "
+            f"{dataset.title}: {n:,} rows × {count(p, 'feature')}. Map: {self.map.description}. "
             f"Scored on {target}.{credit}"
         )
 
@@ -122,9 +114,9 @@ class Scene:
                 if self.map.paired
                 else "The shading is the scores, smoothed over the map. Empty areas score high.",
             )
-        if len(self.drawn) < len(self.mapped):
+        if len(self.drawn) < len(self):
             notes.append(
-                f"The top k and a random {MOST_DRAWN:,} of {len(self.mapped):,} rows are drawn. "
+                f"The top k and a random {MOST_DRAWN:,} of {len(self):,} rows are drawn. "
                 "Every row is scored and can be selected with the lasso. Zoom in to see the "
                 "others, which are grey when colouring by score."
             )

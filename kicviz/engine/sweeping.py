@@ -80,8 +80,8 @@ class Plan:
 
     @lazy
     def indices(self) -> Ints:
-        """The rows that are swept: at most ``MOST_ROWS``, all of them on the map."""
-        return self.scene.mapped[sample_rows(self.scene.map.points, MOST_ROWS)]
+        """The rows that are swept: at most ``MOST_ROWS``."""
+        return sample_rows(self.scene.map.points, MOST_ROWS)
 
     @lazy
     def labels(self) -> np.ndarray | None:

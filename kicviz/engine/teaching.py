@@ -52,5 +52,5 @@ def clump_scene() -> Scene:
 
 def _scene(name: str, points: Floats) -> Scene:
     dataset = Dataset(name, name, points, ("x", "y"), scaling="map")
-    plane = Map(scale(points, "map"), np.arange(len(points)), "shown as it is")
+    plane = Map(scale(points, "map"), "shown as it is")
     return Scene(dataset, plane, on_map=True, key=f"lesson {name}")

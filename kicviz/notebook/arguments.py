@@ -71,4 +71,4 @@ def read_map(given: Any, dataset: Dataset, index: pd.Index) -> Map | MapSettings
     if not (finite := np.isfinite(points).all(axis=1)).all():
         row = dataset.row_numbers[finite.argmin()]
         raise KicvizError(f"The map has a missing or infinite value in row {row:,}.")
-    return Map(scale(points, "map"), np.arange(len(points)), "as given")
+    return Map(scale(points, "map"), "as given")

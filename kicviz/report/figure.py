@@ -41,7 +41,7 @@ def figure_page(
     places, drawn = places_in(view, packed(scene.locate(shown))), len(scene.drawn)
     # A frame's levels go with the dots that are always drawn, so those stay in front.
     order = np.concatenate([scrambled(places[:drawn]), drawn + scrambled(places[drawn:])])
-    colours = colouring(scene.dataset, scene.rows[shown], colour)
+    colours = colouring(scene.dataset, shown, colour)
     recorder = Recorder(scene, panels, slider, asked, places[:drawn], order[:drawn])
     recording = recorder.record(progress)
 
@@ -77,7 +77,7 @@ def figure_page(
         offered=len({*slider.steps, slider.read(query)}),
         rows=len(dataset.X if dataset.table is None else dataset.table),
         dots=int(in_sight(places).sum()),
-        sampled=len(shown) < len(scene.mapped),
+        sampled=len(shown) < len(scene),
         zoomed=view != scene.home,
         columns=list(scene.map.names) if scene.map.axes else [],
         colour="the score" if colour == SCORE else colours.title,

@@ -45,7 +45,7 @@ def show_downloads(fits: Sequence[Fit], k: int, selection: Ints, buttons: Contai
             disabled=not selected,
         )
     total = len(dataset.X if dataset.table is None else dataset.table)
-    if unscored := total - len(scene.rows):
+    if unscored := total - len(scene):
         st.caption(f"The file has every row; {unscored:,} were not scored, and have blank scores.")
 
     by_key = {fit.panel.key: fit for fit in fits}

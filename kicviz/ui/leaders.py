@@ -139,7 +139,7 @@ def _table(
     scene: Scene, indices: Ints, scores: dict[str, np.ndarray], fills: bool = True
 ) -> pd.DataFrame:
     """Who each row is, then its ``scores``, then its first columns under their own names."""
-    dataset, rows = scene.dataset, scene.rows[indices]
+    dataset = scene.dataset
     columns: dict[str, ArrayLike] = {"Row": scene.row_numbers[indices]}
 
     def add(name: str, values: ArrayLike) -> None:
@@ -147,13 +147,13 @@ def _table(
 
     if dataset.row_names is not None:
         named = dataset.source.roles.named("row_name") if dataset.source else ()
-        add(next(iter(named), "Name"), dataset.row_names[rows])
+        add(next(iter(named), "Name"), dataset.row_names[indices])
     columns |= scores
     if dataset.is_outlier is not None:
-        columns["Known outlier"] = dataset.is_outlier[rows]
+        columns["Known outlier"] = dataset.is_outlier[indices]
     shown = [] if dataset.image_shape else scored_names(dataset)[:_MOST_FEATURES]
     for name in dict.fromkeys(filter(None, [colour_name(dataset), *shown])):
-        add(name, _cells(dataset, name, rows, fills))
+        add(name, _cells(dataset, name, indices, fills))
     return pd.DataFrame(columns)
 
 

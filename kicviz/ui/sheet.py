@@ -62,7 +62,7 @@ class Sheet:
             "home": list(scene.home),
             "size": THUMBNAIL_GRID if scene.on_map else None,
             "xy": packed(scene.locate(plan.indices)),
-            "groups": packed(colouring(scene.dataset, scene.rows[plan.indices]).groups, "u1"),
+            "groups": packed(colouring(scene.dataset, plan.indices).groups, "u1"),
             "rows": [f"C = {label}" for label in self.rows],
             "columns": [f"{self.symbol} = {label}" for label in self.columns],
             "cells": [[cell((i, j)) for j in range(len(plan.values))] for i in range(len(plan.Cs))],
@@ -76,7 +76,7 @@ class Sheet:
             reasons = (cell.void for (_, j), cell in self.cells.items() if j == column)
             if reason := next(filter(None, reasons), None):
                 notes.append(f"Grey at {self.symbol} = {value}: {reason}")
-        swept, n = len(self.plan.indices), len(self.plan.scene.rows)
+        swept, n = len(self.plan.indices), len(self.plan.scene)
         if swept < n:
             notes.append(
                 f"The sweep uses a random {swept:,} of {n:,} rows. The full data is denser, so "

@@ -17,11 +17,11 @@ from kicviz.view.settings import Query
 def points(scene: Scene, query: Query) -> Answer:
     """The drawn points, which no slider changes. With ``more``, some follow them for this view."""
     shown = scene.drawn
-    if more := len(shown) < len(scene.mapped):
+    if more := len(shown) < len(scene):
         detail = scene.detail(settings.read_view(scene, query))
         selected = np.setdiff1d(settings.read_rows(scene, query), shown)
         shown = np.concatenate([shown, np.union1d(detail, selected)])
-    colours = colouring(scene.dataset, scene.rows[shown], settings.read_colour(scene, query))
+    colours = colouring(scene.dataset, shown, settings.read_colour(scene, query))
     return {
         "xy": packed(scene.locate(shown)),
         "rows": packed(scene.row_numbers[shown], "<i4"),
@@ -36,14 +36,13 @@ def row(scene: Scene, query: Query) -> Answer:
     found = settings.read_rows(scene, query)
     if len(found) != 1:
         raise KicvizError("There is no such row.")
-    index = found[0]
-    dataset, position = scene.dataset, scene.rows[index]
-    facts = [str(dataset.row_names[position])] if dataset.row_names is not None else []
+    dataset, index = scene.dataset, found[0]
+    facts = [str(dataset.row_names[index])] if dataset.row_names is not None else []
     names = [colour_name(dataset), settings.read_colour(scene, query)]
     for name in dict.fromkeys([*names, *(scene.map.names if scene.map.paired else ())]):
         if name and name not in (SCORE, LABEL, NOTHING):
-            facts.append(f"{name}: {variable(dataset, name).text(position)}")
-    if dataset.is_outlier is not None and dataset.is_outlier[position]:
+            facts.append(f"{name}: {variable(dataset, name).text(index)}")
+    if dataset.is_outlier is not None and dataset.is_outlier[index]:
         facts.append("known outlier")
     scores, sliders = [], settings.read_sliders(scene, query)
     for panel in settings.read_panels(query):
@@ -54,6 +53,6 @@ def row(scene: Scene, query: Query) -> Answer:
     return {
         "title": f"Row {scene.row_numbers[index]:,}",
         "facts": facts,
-        "image": image_uri(dataset.X[position], shape) if shape else None,
+        "image": image_uri(dataset.X[index], shape) if shape else None,
         "scores": scores,
     }

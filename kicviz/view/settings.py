@@ -61,7 +61,7 @@ _K_STEPS = (*range(1, 60), *range(60, 200, 5), *range(200, MOST_FLAGGED, 50))
 
 def sliders(scene: Scene) -> tuple[Slider, ...]:
     """The sliders for a scene: their defaults and units depend on what is scored."""
-    n = len(scene.rows)
+    n = len(scene)
     most = min(n, MOST_FLAGGED)
     steps = (*(k for k in _K_STEPS if k < most), most)
     top = Slider("k", "k", "Top k", "How many outliers to circle", steps, default_top(n))

@@ -12,8 +12,6 @@ from kicviz.view.lessons.planes import KERNELS, LEVELS, RIDGE, SANDBOX
 from tests.browser.driving import drag, expect_in_url, parameters, pixels_of, slider, spot, visit
 from tests.browser.hosting import host
 
-EIGHT = "polynomial level-sets growth bound kernels ridge filtering sandbox"
-
 
 def drawn(page):
     """The pixels of each canvas, once the view has caught up."""
@@ -39,8 +37,7 @@ def test_no_lesson_speaks_of_rbf_before_kernels_does():
 
 def test_each_lesson_follows_a_drag_writes_its_link_and_hides_its_answer(server, page):
     page.goto(f"{server}/learn")
-    for key in EIGHT.split():
-        lesson = LESSONS[key]
+    for key, lesson in LESSONS.items():
         page.get_by_role("radio", name=re.compile(rf"^\d+ {lesson.short}$")).click()
         expect(page.locator(f'[data-panel="{lesson.picture.args[0].question}"]')).to_be_visible()
         settle(page)

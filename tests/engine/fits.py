@@ -18,13 +18,12 @@ def normal(n, p, seed=0):
 def scene_at(points):
     """A scene whose rows are the points of its map."""
     dataset = Dataset("points", "Points", points, ("x", "y"), scaling="none")
-    return Scene(dataset, Map(points, np.arange(len(points)), "made up"), on_map=True)
+    return Scene(dataset, Map(points, "made up"), on_map=True)
 
 
-def fits_on(dataset, methods, *, points=None, rows=None, **sliders):
-    """Score all features, or the map ``points`` of the data set's ``rows``."""
-    rows = np.arange(len(dataset.X)) if rows is None else rows
-    plane = Map(normal(len(rows), 2, seed=9) if points is None else points, rows, "made up")
+def fits_on(dataset, methods, *, points=None, **sliders):
+    """Score all features, or the map ``points``."""
+    plane = Map(normal(len(dataset.X), 2, seed=9) if points is None else points, "made up")
     scene = Scene(dataset, plane, on_map=points is not None)
     return [Fit(scene, Panel(METHODS[name]), SLIDERS | sliders) for name in methods]
 

@@ -13,7 +13,7 @@ import pytest
 from kicviz import load_dataset, load_file, scale
 from kicviz.cli import main
 from kicviz.data.files.choices import Choices
-from kicviz.data.files.writing import write_csv
+from kicviz.data.files.writing import open_writer
 from kicviz.engine.export import download_name, panels_csv
 from kicviz.engine.reproduce import command_line, python_snippet
 from kicviz.scoring.methods import METHODS
@@ -28,10 +28,9 @@ SLIDERS = {"degree": 3, "C": 20.5, "sigma": 0.1 + 0.7, "keep": 0.9}
 
 
 def explored(dataset, methods, on_map=False):
-    """What Explore would find. The map stands for any: a sample of the rows, in the plane."""
-    rows = np.arange(1, len(dataset.X), 2) if on_map else np.arange(len(dataset.X))
-    points = scale(np.sin(dataset.X[rows, :2]), "map") if on_map else None
-    return fits_on(dataset, methods, points=points, rows=rows, **SLIDERS)
+    """What Explore would find. The map stands for any."""
+    points = scale(np.sin(dataset.X[:, :2]), "map") if on_map else None
+    return fits_on(dataset, methods, points=points, **SLIDERS)
 
 
 @pytest.fixture
@@ -65,10 +64,10 @@ def test_the_download_has_every_row_and_column_as_saved(upload):
 
 def test_the_selection_alone_keeps_its_order_and_row_numbers(upload):
     fits = explored(upload, ["kic"], on_map=True)
-    table = read(panels_csv(fits, 7, np.array([3, 0])))
+    table = read(panels_csv(fits, 7, np.array([7, 1])))
     assert table["code"].tolist() == ["001", "008"]
     assert table["row"].tolist() == ["2", "9"]
-    assert list(map(float, table["map_x"])) == fits[0].scene.X[[0, 3], 0].tolist()
+    assert list(map(float, table["map_x"])) == fits[0].scene.X[[1, 7], 0].tolist()
     assert "input_map_x" in table
 
 
@@ -112,7 +111,8 @@ def test_a_shell_passes_awkward_names_through_unchanged(upload, tmp_path):
 
 def written(cells):
     file = io.BytesIO()
-    write_csv({"=h": pa.array(cells), "n": pa.array([-1.5] * len(cells))}, file)
+    with open_writer(file, ".csv", mark=False) as writer:
+        writer.write({"=h": pa.array(cells), "n": pa.array([-1.5] * len(cells))})
     rows = list(csv.reader(io.StringIO(file.getvalue().decode(), newline="")))
     assert rows[0] == ["'=h", "n"]
     assert {row[1] for row in rows[1:]} == {"-1.5"}

@@ -23,7 +23,7 @@ TOP = 40
 
 def scene_of(X):
     dataset = Dataset("rows", "Rows", X, tuple(f"c{i}" for i in range(X.shape[1])), scaling="none")
-    return Scene(dataset, Map(X[:, :2], np.arange(len(X)), "as it is"), on_map=X.shape[1] == 2)
+    return Scene(dataset, Map(X[:, :2], "as it is"), on_map=X.shape[1] == 2)
 
 
 def clusters(p, n=1_200):

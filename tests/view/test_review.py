@@ -174,9 +174,8 @@ def test_explore_is_given_the_same_method_and_settings(table):
 
 
 def test_why_blames_a_real_column_on_the_features_and_on_a_map(dataset):
-    rows = np.arange(0, 900, 2)
-    points = normal(len(rows), 2)
-    for fits in (fits_on(dataset, ["knn"]), fits_on(dataset, ["knn"], points=points, rows=rows)):
+    points = normal(900, 2)
+    for fits in (fits_on(dataset, ["knn"]), fits_on(dataset, ["knn"], points=points)):
         judged = Judged.of_fit(fits[0], 10)
         assert parts(ask(judged, "record", row=SLIPPED))["y"] == "blamed"
         assert ask(judged, "fault", row=SLIPPED)["picture"]["names"][1] == "y"

@@ -1,10 +1,7 @@
 """Write columns as CSV, xlsx or Parquet, in one batch or in many."""
 
-from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from typing import IO
-
-import pyarrow as pa
 
 from kicviz.data.files.output.parquet import open_parquet
 from kicviz.data.files.output.text import open_csv
@@ -34,10 +31,3 @@ def open_writer(
     if ending.lower() == ".parquet":
         return open_parquet(file, decimal, in_memory)
     return open_csv(file, mark, in_memory)
-
-
-def write_csv(columns: Mapping[str, pa.Array], file: IO[bytes]) -> int:
-    """Write columns as UTF-8. Return how many cells got an apostrophe to keep them text."""
-    with open_writer(file, ".csv", mark=False) as writer:
-        writer.write(columns)
-    return writer.guarded
