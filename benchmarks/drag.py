@@ -1,7 +1,7 @@
 """Pictures during a one-second drag, in Chromium: `python -m benchmarks.drag [CASE ...]`.
 
-The pointer crosses 16 stops of a slider in a second, on a new server that has seen none of them.
-A stop counts if every panel that follows the slider painted it before the pointer let go.
+The thumb crosses 16 stops of a slider in a second, on a new server that has seen none of them.
+A stop counts if every panel that follows the slider painted it within the second.
 """
 
 import argparse
@@ -28,15 +28,25 @@ CASES = {
 }
 _FIRST_C = 20.0
 
-_WATCH = f"""() => {{
-    const seen = (window.seen = {{}});
+# The page moves the thumb by the clock. A driver would wait for each move, and so slow the drag.
+_DRAG = f"""async (input) => {{
+    const [seen, start, began] = [{{}}, input.valueAsNumber, performance.now()];
+    for (let step = 1; step <= {STOPS}; step++) {{
+        setTimeout(() => {{
+            input.valueAsNumber = start + step;
+            input.dispatchEvent(new Event("input"));
+        }}, (1000 * (step - 1)) / {STOPS});
+    }}
     const look = () => {{
         for (const panel of {PANELS}) {{
             (seen[panel.dataset.panel] ??= []).push(panel.querySelector(".caption").textContent);
         }}
-        if (window.seen === seen) requestAnimationFrame(look);
     }};
-    look();
+    while (performance.now() - began < 1000) {{
+        look();
+        await new Promise(requestAnimationFrame);
+    }}
+    return seen;
 }}"""
 
 
@@ -46,29 +56,25 @@ def pooled_digits(rows: int = 5_000) -> pd.DataFrame:
     return pd.DataFrame(X.reshape(rows, -1).round(3)).add_prefix("c")
 
 
-def drag(page: Page, name: str, first: float) -> tuple[int, float, float]:
-    """The stops that were painted, the drag's seconds, and those until the exact picture."""
+def drag(page: Page, name: str, first: float) -> tuple[int, float]:
+    """The stops that were painted, and the seconds from letting go to the exact picture."""
     row = PARAMETERS[name]
-    box = page.get_by_role("slider", name=row.label).bounding_box()
+    slider = page.get_by_role("slider", name=row.label)
+    box = slider.bounding_box()
     assert box is not None
     start, y = row.steps.index(first), box["y"] + box["height"] / 2
     places = np.linspace(box["x"] + 8, box["x"] + box["width"] - 8, len(row.steps))
     page.mouse.move(places[start], y)
     page.mouse.down()
-    page.evaluate(_WATCH)
-    began = time.perf_counter()
-    for step in range(1, STOPS + 1):
-        page.mouse.move(places[start + step], y)
-        time.sleep(max(began + step / STOPS - time.perf_counter(), 0))
+    seen = slider.evaluate(_DRAG)
     released = time.perf_counter()
-    seen = page.evaluate("() => [window.seen, (window.seen = null)][0]")
     page.mouse.up()
     settle(page)
     painted = {f"{row.symbol} = {value:,.10g}" for value in row.steps[start + 1 :][:STOPS]}
     for panel in seen.keys() & set(row.methods):
         parts = (part for caption in seen[panel] for part in caption.split(" · "))
         painted &= {part.removesuffix(" √p") for part in parts}
-    return len(painted), released - began, time.perf_counter() - released
+    return len(painted), time.perf_counter() - released
 
 
 def main() -> None:
@@ -89,10 +95,10 @@ def main() -> None:
                     page.goto(f"{url}/?{link}&sigma={sigma}&C={C}")
                     settle(page)
                     page.wait_for_timeout(1000)
-                    count, *seconds = drag(page, name, sigma if name == "sigma" else C)
-                    rows.append((case, PARAMETERS[name].symbol, f"{count} of {STOPS}", *seconds))
+                    count, seconds = drag(page, name, sigma if name == "sigma" else C)
+                    rows.append((case, PARAMETERS[name].symbol, f"{count} of {STOPS}", seconds))
                     page.close()
-    print_table(("case", "slider", "pictures", "drag, s", "exact picture after, s"), rows)
+    print_table(("case", "slider", "pictures", "exact picture after, s"), rows)
 
 
 if __name__ == "__main__":

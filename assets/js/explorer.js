@@ -4,6 +4,7 @@ import { gutters } from "./axes.js";
 import { el, Layer, same } from "./dom.js";
 import { nearest, tidy, zoomed } from "./geometry.js";
 import { listen } from "./gestures.js";
+import { Idle } from "./idle.js";
 import { paintPoints, pointRadius } from "./marks.js";
 import { Panel, topOf } from "./panel.js";
 import { savePicture } from "./picture.js";
@@ -30,6 +31,7 @@ export default class Explorer {
   /** @type {Slider[]} */
   sliders = [];
   #loader;
+  #idle;
   #layer = new Layer();
   #tooltip;
   /** @type {WeakMap<object, number[]>} */
@@ -43,6 +45,7 @@ export default class Explorer {
   constructor(root, host) {
     this.root = root;
     this.host = host;
+    this.#idle = new Idle(host.ask);
     this.#tooltip = new Tooltip(host.ask);
     this.#loader = new PointLoader(host.ask, (error) => {
       if (error) for (const panel of this.panels) panel.message.textContent = error;
@@ -89,6 +92,7 @@ export default class Explorer {
     clearTimeout(this.#timers.refresh);
     cancelAnimationFrame(this.#timers.redraw);
     this.#loader.close();
+    this.#idle.at(null);
     for (const panel of this.panels) panel.frames.close();
   }
 
@@ -168,9 +172,7 @@ export default class Explorer {
     for (const panel of this.panels) panel.point(found?.at, this.view, panel.canvas.clientWidth);
     this.root.classList.toggle("on-row", Boolean(found));
     if (!found || !event) return this.#tooltip.hide();
-    const panels = this.panels.map(({ spec }) => spec.name);
-    const names = this.panels.flatMap(({ spec }) => spec.follows);
-    this.#tooltip.show(this.#query([...names, "colour"], { panels, rows: found.row }), event);
+    this.#tooltip.show({ ...this.#allFits(), ...this.#query(["colour"], { rows: found.row }) }, event);
   }
 
   paint(side = this.panels[0].canvas.clientWidth, ratio = Math.min(devicePixelRatio, 2)) {
@@ -233,6 +235,12 @@ export default class Explorer {
     return spell({ scene: this.data.scene, ...parts, ...extra });
   }
 
+  // The query that names every panel and its settings.
+  #allFits() {
+    const names = this.panels.flatMap(({ spec }) => spec.follows);
+    return this.#query(names, { panels: this.panels.map(({ spec }) => spec.name) });
+  }
+
   // One key press is both a step and the end of a gesture; waiting a moment spares its preview.
   #refreshSoon() {
     this.#timers.refresh ||= setTimeout(() => {
@@ -260,6 +268,7 @@ export default class Explorer {
     this.#timers.redraw ||= requestAnimationFrame(() => {
       this.#timers.redraw = 0;
       if (this.panels.length) this.paint();
+      this.#idle.at(this.busy || this.#preview ? null : this.#allFits());
     });
   }
 }

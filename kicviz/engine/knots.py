@@ -1,7 +1,7 @@
 """The few values of σ and C at which rough fits are made. Previews interpolate between them."""
 
-from bisect import bisect_left
-from collections.abc import Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping
 from math import log
 
 from kicviz.scoring.parameters import PARAMETERS
@@ -26,6 +26,14 @@ def around(sliders: Mapping[str, float]) -> list[tuple[float, dict[str, float]]]
             ends = _between(knots, sliders[name])
             corners = [(w * share, own | {name: at}) for w, own in corners for share, at in ends]
     return corners
+
+
+def next_stops(sliders: Mapping[str, float]) -> Iterator[tuple[str, float]]:
+    """The stops on either side of σ and of C, with the setting's name."""
+    for name in filter(sliders.__contains__, _KNOTS):
+        steps, value = PARAMETERS[name].steps, sliders[name]
+        below, above = steps[: bisect_left(steps, value)], steps[bisect_right(steps, value) :]
+        yield from ((name, stop) for stop in (*below[-1:], *above[:1]))
 
 
 def _between(knots: list[float], value: float) -> list[tuple[float, float]]:

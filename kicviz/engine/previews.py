@@ -116,6 +116,12 @@ def preview(fit: Fit) -> Fit:
     return Preview(fit.scene, fit.panel, fit.sliders, blend) if blend else fit
 
 
+def prepare_around(fit: Fit) -> None:
+    """Make the rough fits that a drag of σ or C from here needs first. It starts no exact fit."""
+    for name, value in knots.next_stops(fit.panel.shown_settings(fit.sliders)):
+        preview(Fit(fit.scene, fit.panel, {**fit.sliders, name: value}))
+
+
 def _blend(fit: Fit, corners: list[tuple[float, dict[str, float]]]) -> Blend:
     """The rough fits at these settings, with their weights; or none, if one cannot be had."""
     blend = []

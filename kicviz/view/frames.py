@@ -6,7 +6,7 @@ Each takes a scene and parameters spelled as in the URL, and returns what JSON c
 from kicviz.engine.colouring import SCORE
 from kicviz.engine.landscape import levels_by_rank
 from kicviz.engine.panels import MOST_FLAGGED, Fit, log_scores
-from kicviz.engine.previews import Preview, preview
+from kicviz.engine.previews import Preview, prepare_around, preview
 from kicviz.engine.relief import coarse, relief
 from kicviz.engine.scene import Scene
 from kicviz.errors import KicvizError
@@ -49,6 +49,13 @@ def frame(scene: Scene, query: Query) -> Answer:
             "known": None if scene.is_outlier is None else packed(scene.is_outlier[leaders], "u1"),
         },
     }
+
+
+def idle(scene: Scene, query: Query) -> Answer:
+    """The sliders are at rest, so there is time to get ready for the next drag."""
+    for panel in settings.read_panels(query):
+        prepare_around(Fit(scene, panel, settings.read_sliders(scene, query)))
+    return {}
 
 
 def _fit(scene: Scene, name: str, query: Query) -> Fit:

@@ -33,6 +33,7 @@ PLAYS: tuple[Play, ...] = (
 QUESTIONS: dict[str, Callable[[Any, Query], Answer]] = {
     "points": points.points,
     "frame": frames.frame,
+    "idle": frames.idle,
     "row": points.row,
     "draft": settling.draft,
     "findings": review_questions.findings,

@@ -16,7 +16,7 @@ from kicviz.engine.relief import relief
 from kicviz.engine.scene import Scene
 from kicviz.scoring.methods import METHODS
 from kicviz.scoring.plane.sketch import Sketch
-from kicviz.view.frames import frame
+from kicviz.view.frames import frame, idle
 
 TOP = 40
 
@@ -81,6 +81,16 @@ def test_a_drag_of_c_fits_once_for_each_power_of_ten(monkeypatch):
     for C in (70, 100, 150, 200, 300, 500, 700, 1000, 1500):
         assert frame(scene, {"panel": "rbf", "C": str(C), "preview": "rough"})["rough"]
     assert fitted == [50, 500, 5000]
+
+
+def test_a_rest_prepares_the_first_step_of_any_drag_and_starts_no_exact_fit(monkeypatch):
+    scene, at = scene_of(clusters(20)), {"sigma": "0.5", "C": "500"}
+    monkeypatch.setattr(Fit, "_fit", lambda _: pytest.fail("an exact fit"))
+    idle(scene_of(clusters(20, n=100)), at)  # Its previews would be exact fits.
+    idle(scene, at | {"panels": "ic,rbf"})
+    monkeypatch.setattr(previews, "rough_scores", lambda *_, **__: pytest.fail("a rough fit"))
+    for step in ({"sigma": "0.45"}, {"sigma": "0.55"}, {"C": "300"}, {"C": "700"}):
+        assert frame(scene, at | step | {"panel": "rbf", "preview": "rough"})["rough"]
 
 
 @pytest.mark.parametrize("method", ["rbf", "kic"])
