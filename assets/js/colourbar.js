@@ -1,5 +1,5 @@
 // The strip under a panel: its colours, round scores along them, and the cut.
-import { format, surface } from "./dom.js";
+import { el, format, surface } from "./dom.js";
 /** @import { Theme } from "./theme.js" */
 
 export const BAR_HEIGHT = 26;
@@ -37,7 +37,10 @@ export function labels(scores) {
  */
 export function paintColourbar(canvas, { span, cut, given }, { theme, side, ratio }) {
   const colours = theme.bands;
-  const context = surface(canvas, Math.round(side * ratio), Math.round(BAR_HEIGHT * ratio));
+  // Setting the font of a canvas that is on the page would lay the whole page out.
+  const draft = el("canvas");
+  const [across, down] = [Math.round(side * ratio), Math.round(BAR_HEIGHT * ratio)];
+  const context = surface(draft, across, down);
   context.scale(ratio, ratio);
   /** @param {number} level */
   const place = (level) => (side * (level - span[0])) / (span[1] - span[0]);
@@ -64,4 +67,5 @@ export function paintColourbar(canvas, { span, cut, given }, { theme, side, rati
     context.fillText(text, left, 24);
     room = left - 6;
   }
+  surface(canvas, across, down).drawImage(draft, 0, 0);
 }

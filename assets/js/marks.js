@@ -11,6 +11,9 @@ import { rgb } from "./theme.js";
 
 const TURN = 2 * Math.PI;
 
+// A new one for each picture would keep the collector busy during a drag.
+let scratch = new Uint8ClampedArray(0);
+
 /** @param {number} count @param {number} side */
 export function pointRadius(count, side, zoom = 1) {
   return Math.min(Math.max((0.2 * side * zoom ** 0.6) / Math.sqrt(count), 0.65), side / 220 + 1.7);
@@ -24,8 +27,8 @@ export function pointRadius(count, side, zoom = 1) {
  */
 export function paintPoints(canvas, { xy, groups, colours, faint, lasso = [], view, side, ratio, radius }) {
   const pixels = Math.round(side * ratio);
-  const image = new ImageData(pixels, pixels);
-  const { data } = image;
+  if (scratch.length !== 4 * pixels * pixels) scratch = new Uint8ClampedArray(4 * pixels * pixels);
+  const data = scratch.fill(0);
   const inks = colours.map(rgb);
   const zoom = pixels / (2 * view[2]);
   const reach = radius * ratio + 0.5;
@@ -35,19 +38,22 @@ export function paintPoints(canvas, { xy, groups, colours, faint, lasso = [], vi
     if (x < -reach || y < -reach || x > pixels + reach || y > pixels + reach) continue;
     const opacity = faint?.(i) || (lasso.length && !inside(lasso, xy[2 * i], xy[2 * i + 1])) ? 0.2 : 0.9;
     const colour = inks[groups[i]];
-    const [right, bottom] = [Math.min(x + reach, pixels - 1), Math.min(y + reach, pixels - 1)];
+    const right = Math.min(x + reach, pixels - 1);
+    const bottom = Math.min(y + reach, pixels - 1);
     for (let row = Math.max(Math.ceil(y - reach), 0); row <= bottom; row++) {
       for (let column = Math.max(Math.ceil(x - reach), 0); column <= right; column++) {
-        const cover = opacity * Math.min(reach - Math.sqrt((column - x) ** 2 + (row - y) ** 2), 1);
+        const gap = Math.sqrt((column - x) * (column - x) + (row - y) * (row - y));
+        const cover = opacity * Math.min(reach - gap, 1);
         if (cover <= 0) continue;
         const at = 4 * (row * pixels + column);
         const alpha = cover + (data[at + 3] / 255) * (1 - cover);
-        for (let c = 0; c < 3; c++) data[at + c] += ((colour[c] - data[at + c]) * cover) / alpha;
+        const share = cover / alpha;
+        for (let c = 0; c < 3; c++) data[at + c] += (colour[c] - data[at + c]) * share;
         data[at + 3] = 255 * alpha;
       }
     }
   }
-  surface(canvas, pixels).putImageData(image, 0, 0);
+  surface(canvas, pixels).putImageData(new ImageData(data, pixels), 0, 0);
 }
 
 /**
