@@ -117,7 +117,7 @@ def preview(fit: Fit) -> Fit:
 
 
 def prepare_around(fit: Fit) -> None:
-    """Make the rough fits that a drag of σ or C from here needs first. It starts no exact fit."""
+    """Make the rough fits that a drag of σ or C from here needs first. It starts no slow fit."""
     for name, value in knots.next_stops(fit.panel.shown_settings(fit.sliders)):
         preview(Fit(fit.scene, fit.panel, {**fit.sliders, name: value}))
 
@@ -149,7 +149,8 @@ def _on_map(fit: Fit) -> tuple[Floats | None, Sketch | _Sparse]:
     X, settings = fit.scene.X, fit.settings
     sketch = Sketch(X, settings["sigma"])
     few = len(X) < _FEWEST_PER_TILE * sketch.tile_count
-    if sketch.tile_count > _MOST_TILES or (few and settings["keep"] < 1):
+    small = fit.lane is jobs.SMALL and settings["keep"] == 1
+    if sketch.tile_count > _MOST_TILES or (few and not small):
         return None, sketch
     if few:
         sparse = _Sparse(X, settings["sigma"], settings["C"])
