@@ -21,6 +21,11 @@ from benchmarks.common import print_machine, print_table
 
 _HERE = Path(__file__).resolve().parents[1]
 
+# Plain scripts, since polling with Playwright's selectors would take time from the sweep.
+_FIRST_PICTURE = """[...document.querySelectorAll('[data-testid="stBidiComponentIsolated"]')]
+    .some((host) => host.shadowRoot?.querySelector('.sheet [aria-label*="σ"] canvas'))"""
+_HEAT_MAP = """document.querySelector('.xtitle[data-unformatted="σ"]')"""
+
 # The estimator, and the shape of its rows.
 _FITS = {
     "RBF, exact": ("KernelInverseChristoffel('rbf')", 5_000, 10),
@@ -63,11 +68,8 @@ def _sweep_seconds(browser: Browser, checkout: Path, query: str) -> tuple[float,
         start = time.perf_counter()
         page.mouse.up()
         seconds: list[float] = []
-        for selector in '.sheet [aria-label*="σ"] canvas', '.xtitle[data-unformatted="σ"]':
-            while not page.locator(selector).count():
-                if time.perf_counter() - start > 300:
-                    raise TimeoutError(selector)
-                time.sleep(0.1 if seconds else 0.03)
+        for shown in _FIRST_PICTURE, _HEAT_MAP:
+            page.wait_for_function(shown, polling=30)
             seconds.append(time.perf_counter() - start)
         page.close()
     return seconds[0], seconds[1]

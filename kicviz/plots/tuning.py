@@ -37,16 +37,18 @@ def cell_figure(
             go.Heatmap(z=cells, colorscale=list(_SCALE), zmin=span[0], zmax=span[1], **common),
         ]
     )
-    notes = [
-        {"x": column, "y": row, "text": "–" if np.isnan(value) else format(value, style)}
-        for (row, column), value in np.ndenumerate(cells)
-    ]
+    # As one trace, the numbers are drawn far sooner than as an annotation each.
+    down, across = np.indices(cells.shape).reshape(2, -1).tolist()
+    texts = ["–" if np.isnan(value) else format(value, style) for value in cells.flat]
+    figure.add_scatter(x=across, y=down, text=texts, mode="text", hoverinfo="skip")
+    notes = []
     for side, (sign, (row, column)) in zip((-1, 1), marks.items(), strict=False):
         corner = {"x": column + 0.36 * side, "y": row - 0.3, "text": sign}
         notes.append(corner | {"font": {"size": 9}})
     figure.update_layout(
         annotations=[note | {"showarrow": False} for note in notes],
         height=height,
+        showlegend=False,
         margin={"l": 0, "r": 4, "t": 0, "b": 0},
     )
     if best:
@@ -58,6 +60,7 @@ def cell_figure(
         title={"text": symbol, "standoff": 8},
         tickvals=list(range(len(columns))),
         ticktext=list(columns),
+        range=[-0.5, len(columns) - 0.5],
         **axis,
     )
     figure.update_yaxes(

@@ -10,22 +10,22 @@ import numpy as np
 
 from kicviz.arrays import Floats
 from kicviz.scoring import triangular
-from kicviz.scoring.kernels import Gaussian, gram_matrix, indefinite_error
+from kicviz.scoring.kernels import Gaussian, indefinite_error
 from kicviz.scoring.memory import slices
 from kicviz.scoring.moments import squared_lengths
 from kicviz.scoring.ordering import RowIndex
-from kicviz.scoring.solvers.interface import frobenius_norm
 
 Steps = list[tuple[slice, slice]]
 Factors = list[tuple[Floats, Floats]]
 
 _STEP = 96
 _QUERIES = 112
+_ROUNDING = 1e-16
 _NEGLIGIBLE = 1e-4  # Of a kernel value beside ρ. The scores' relative error stays well below it.
 
 
 class Band:
-    """The points ``X`` and their K. It holds two n × n matrices."""
+    """The points ``X`` and their K. It holds one n × n matrix."""
 
     def __init__(self, X: Floats, kernel: Gaussian) -> None:
         self._kernel, self._axis = kernel, int(np.ptp(X, axis=0).argmax())
@@ -33,9 +33,13 @@ class Band:
         self._rows, self._along = X[order], X[order, self._axis]
         copies = RowIndex(self._rows)
         self._places = copies.first[copies.labels][np.argsort(order)]
-        self._K = gram_matrix(kernel, self._rows)
-        self._A = np.empty_like(self._K)
-        self.norm = frobenius_norm(self._K)
+        # K's columns for each step, from the diagonal down.
+        self._K = [
+            kernel(self._rows[b.start : below.stop], self._rows[b]) for b, below in self._steps(0)
+        ]
+        self._A = np.empty((len(X), len(X)))
+        squares = (2 * np.vdot(own, own) - np.vdot(own[:_STEP], own[:_STEP]) for own in self._K)
+        self.norm = math.sqrt(sum(squares))
 
     def width(self, rho: float) -> float:
         """How many rows a step of the factorisation reaches beyond its own, on average."""
@@ -60,7 +64,8 @@ class Band:
         return own, np.maximum(at, 0)
 
     def _reach(self, rho: float) -> float:
-        return self._kernel.sigma * math.sqrt(-2 * math.log(_NEGLIGIBLE * min(rho, 1)))
+        least = max(_NEGLIGIBLE * min(rho, 1), _ROUNDING)
+        return self._kernel.sigma * math.sqrt(-2 * math.log(least))
 
     def _steps(self, rho: float) -> Steps:
         """Each block of rows, and the later rows that it reaches."""
@@ -71,7 +76,7 @@ class Band:
         """For each step, the inverse of L's block on the diagonal, and L's block below that."""
         factors: Factors = []
         for i, (b, below) in enumerate(steps):
-            panel = self._K[b.start : below.stop, b].copy()
+            panel = self._K[i][: below.stop - b.start].copy()
             for (_, reached), (_, column) in zip(steps[:i], factors, strict=True):
                 if reached.stop > b.start:
                     rest = column[b.start - reached.start :]

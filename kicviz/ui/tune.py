@@ -31,7 +31,7 @@ from kicviz.view.settings import Query
 _SWEEPS = {"sigma": "KIC-RBF: C × σ", "d": "KIC: C × d"}
 _SETTINGS: dict[str, Setting] = {"sigma": "sigma", "d": "degree"}
 _METHODS = {"sigma": "rbf", "d": "kic"}
-_REDRAW_SECONDS = 0.8  # Drawing takes time from the sweep.
+_REDRAW_SECONDS = 1.3  # Drawing takes time from the sweep.
 _FIRST_PICTURE_SECONDS = 0.4  # Drawing an empty sheet would only delay a picture that is this near.
 
 
