@@ -24,7 +24,8 @@ from kicviz import InverseChristoffel, KernelInverseChristoffel, KicvizWarning, 
 from kicviz.arrays import Floats
 from kicviz.data.scaling import scale
 from kicviz.scoring.base import Scorer
-from kicviz.scoring.path import c_path
+from kicviz.scoring.refits import refits
+from kicviz.scoring.threads import one_blas_thread
 
 warnings.simplefilter("ignore", KicvizWarning)
 
@@ -131,13 +132,14 @@ def large(data: str, kernel: str) -> None:
 
 def sweep() -> None:
     """Six values of C on 2,500 map points and a 40 × 40 grid, beside six textbook fits."""
-    X, Cs, rows = map_points(), np.logspace(0, 5, 6), []
+    X, Cs, rows = map_points(), np.logspace(0, 5, 6).tolist(), []
     Z = grid_over(X, 40)
     for sigma in (0.04, 0.18, 0.7):
-        ours, path = timed(partial(c_path, X, Cs, kernel="rbf", sigma=sigma, Z=Z))
+        with one_blas_thread():  # As in Tune.
+            ours, swept = timed(partial(list, refits(X, Cs, kernel="rbf", sigma=sigma, Z=Z)))
         fits = [timed(partial(textbook, X, Z, sigma=sigma, C=C)) for C in Cs]
-        assert path.at is not None
-        error = relative_error(path.at, np.array([at for _, (_, at) in fits]))
+        surfaces = np.array([own.at for own in swept])
+        error = relative_error(surfaces, np.array([at for _, (_, at) in fits]))
         base = sum(seconds for seconds, _ in fits)
         rows.append([sigma, ours, base, base / ours, error])
     print_table(["σ", "ours, s", "textbook, s", "ratio", "error"], rows)

@@ -4,6 +4,7 @@ Explore and benchmarks/plain_app.py get the same drags, each to a value that nei
 clock runs in the page, from the pointer's move until the frame after the last panel is complete.
 """
 
+import re
 import sys
 from pathlib import Path
 
@@ -51,7 +52,10 @@ def _watch(page: Page, captions: str, wanted: list[str]) -> None:
             let start = performance.now();
             const first = {{ once: true, capture: true }};
             addEventListener("pointermove", (event) => (start = event.timeStamp), first);
-            while (String({captions}) !== String(wanted)) await new Promise(requestAnimationFrame);
+            while (String({captions}) !== String(wanted)) {{
+                if (performance.now() - start > 120_000) throw new Error(`Never saw ${{wanted}}`);
+                await new Promise(requestAnimationFrame);
+            }}
             await new Promise(requestAnimationFrame);
             return (performance.now() - start) / 1000;
         }})(); }}""",
@@ -61,9 +65,14 @@ def _watch(page: Page, captions: str, wanted: list[str]) -> None:
 
 def _place(page: Page, plain: bool, name: str, value: float) -> tuple[float, float]:
     """Where a slider's thumb is in the window at ``value``."""
-    tracks = '[data-testid="stSlider"] [role="group"] > div' if plain else "input[type=range]"
-    boxes = [track.bounding_box() for track in page.locator(tracks).all()]
-    box = [box for box in boxes if box][list(STOPS).index(name)]
+    if plain:
+        tracks = page.locator('[data-testid="stSlider"] [role="group"] > div').all()
+        boxes = [box for track in tracks if (box := track.bounding_box())]
+        box = boxes[list(STOPS).index(name)]
+    else:
+        own = page.get_by_role("slider", name=re.compile(f" {name}$")).bounding_box()
+        assert own is not None
+        box = own
     inset = 0 if plain else 8
     share = STOPS[name].index(value) / (len(STOPS[name]) - 1)
     return box["x"] + inset + share * (box["width"] - 2 * inset), box["y"] + box["height"] / 2
