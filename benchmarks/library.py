@@ -130,15 +130,18 @@ def large(data: str, kernel: str) -> None:
     print_table(["solver", "s", "peak, MB"], [[solver, seconds, peak]])
 
 
+def _surfaces(X: Floats, Z: Floats, Cs: list[float], sigma: float) -> Floats:
+    return np.array([fit.at for fit in refits(X, Cs, kernel="rbf", sigma=sigma, Z=Z)])
+
+
 def sweep() -> None:
     """Six values of C on 2,500 map points and a 40 × 40 grid, beside six textbook fits."""
     X, Cs, rows = map_points(), np.logspace(0, 5, 6).tolist(), []
     Z = grid_over(X, 40)
     for sigma in (0.04, 0.18, 0.7):
         with one_blas_thread():  # As in Tune.
-            ours, swept = timed(partial(list, refits(X, Cs, kernel="rbf", sigma=sigma, Z=Z)))
+            ours, surfaces = timed(partial(_surfaces, X, Z, Cs, sigma))
         fits = [timed(partial(textbook, X, Z, sigma=sigma, C=C)) for C in Cs]
-        surfaces = np.array([own.at for own in swept])
         error = relative_error(surfaces, np.array([at for _, (_, at) in fits]))
         base = sum(seconds for seconds, _ in fits)
         rows.append([sigma, ours, base, base / ours, error])
