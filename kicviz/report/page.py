@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from datetime import date
 from functools import cache
 from importlib.metadata import version
@@ -36,6 +37,15 @@ def clipped(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
+def fewer_decimals(text: str) -> str:
+    """A long number, cut after its sixth digit and second decimal, since it must not wrap."""
+    if not (number := re.fullmatch(r"[-+]?\d*([.,])\d+", text)):
+        return text
+    digits = re.match(r"[-+0.,]*(?:\d[.,]?){0,6}", text)
+    end = max(digits.end() if digits else 0, number.end(1) + 2)
+    return text if len(text) <= max(end + 1, 10) else text[:end] + "…"
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -47,5 +57,9 @@ def _environment() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"whole": "{:,}".format, "counted": count}
-    environment.filters |= {"clipped": clipped, "listing": listing}
+    environment.filters |= {
+        "clipped": clipped,
+        "fewer_decimals": fewer_decimals,
+        "listing": listing,
+    }
     return environment
