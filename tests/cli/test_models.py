@@ -78,11 +78,14 @@ def test_top_counts_over_all_batches(run, monkeypatch):
     assert set(table.index[table["outlier"] == 1]) == set(table["score"].nlargest(7).index)
 
 
-def test_memory_does_not_grow_with_the_file():
+def test_memory_does_not_grow_with_the_file(monkeypatch):
+    # By default both allocators hold on to freed blocks, which scatters the peak by 30 MB.
+    monkeypatch.setenv("ARROW_DEFAULT_MEMORY_POOL", "system")
+    monkeypatch.setenv("MALLOC_MMAP_THRESHOLD_", "65536")
     Detector("kic").fit(TABLE).save("m.kicviz")
     header, _, body = NEW.to_csv(index=False).partition("\n")
     program = (
-        "import functools, resource, sys, kicviz.cli, kicviz.cli.scoring as own;"
+        "import functools, sys, kicviz.cli, kicviz.cli.scoring as own;"
         "own.read_batches = functools.partial(own.read_batches, rows=10_000);"
         "assert not kicviz.cli.main(sys.argv[1:]);"
         "print(next(l for l in open('/proc/self/status') if 'VmHWM' in l).split()[1])"
