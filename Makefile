@@ -4,8 +4,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 # The tests of `make quick`, which take about two minutes.
-QUICK := tests/test_*.py tests/release tests/view tests/engine tests/data tests/cli/test_score.py \
-	--ignore tests/engine/test_dask.py
+QUICK := tests/test_structure.py tests/release tests/view tests/engine tests/data tests/cli/test_score.py \
+	--ignore tests/engine/test_dask.py --ignore tests/engine/test_export.py
 LIBRARY := tests/scoring tests/data tests/engine tests/cli
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
